@@ -1,0 +1,44 @@
+"""The wire format's version, limits and encoding. docs/protocol.md is the authority."""
+
+from typing import Any
+
+import msgpack
+
+from afosd.refusal import Refusal
+
+VERSION = 1
+MAX_LINE_BYTES = 2**20
+MAX_ATTACHMENT_BYTES = 256 * 2**20
+PLOT_FORMATS = ("png", "svg", "pdf")
+
+Message = dict[str, Any]
+
+
+def pack(message: object) -> bytes:
+    return msgpack.packb(message, unicode_errors="replace")
+
+
+def unpack(frame: bytes, most_items: int = -1) -> Message:
+    """Decode a map. `most_items` bounds each list and map, for frames from strangers."""
+    try:
+        message = msgpack.unpackb(frame, max_array_len=most_items, max_map_len=most_items)
+    except (ValueError, TypeError, msgpack.UnpackException):
+        message = None
+    if not isinstance(message, dict):
+        raise Refusal(
+            "The frame is neither UTF-8 text nor one well-formed msgpack map with string keys. "
+            "Send a command as text, or a map as docs/protocol.md describes.",
+            "bad_message",
+        )
+    return message
+
+
+def check_version(message: Message) -> None:
+    version = message.get("v")
+    if type(version) is not int or version != VERSION:
+        found = f"is {version}" if type(version) is int else "is missing or not an integer"
+        raise Refusal(
+            f"The message's protocol version `v` {found}; this daemon speaks version {VERSION}. "
+            f"Send v={VERSION}, or upgrade afosd.",
+            "bad_version",
+        )

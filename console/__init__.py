@@ -1,0 +1,1 @@
+"""The `afos` command and the forecaster's screen."""

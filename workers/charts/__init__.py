@@ -1,0 +1,1 @@
+"""Results as pictures, for `--plot`. Load these late: they import matplotlib."""

@@ -1,0 +1,1 @@
+"""Bytes to tables, soundings, station records and grids: one format a file."""

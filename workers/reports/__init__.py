@@ -1,0 +1,1 @@
+"""Results as the text of a reply, at most 80 columns wide."""
