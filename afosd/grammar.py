@@ -1,0 +1,220 @@
+"""Check a RUN command against its program's declaration, and make the typed job of it."""
+
+from collections.abc import Mapping
+from itertools import combinations
+from typing import Any
+
+from afosd.declaration import Declaration, Field
+from afosd.protocol import PLOT_FORMATS, Message
+from afosd.refusal import Refusal
+from afosd.text import brief, suggest
+from afosd.values import Value, convert, describe
+from afosd.words import Head, Span, Word, split_words
+
+Files = Mapping[str, bytes | str]
+"""By path as typed: the file's bytes, or why the client couldn't read it."""
+
+
+def find_program(head: Head, programs: Mapping[str, Declaration]) -> Declaration:
+    declaration = programs.get(head.subject.upper())
+    if declaration is not None:
+        return declaration
+    if not programs:
+        raise Refusal(
+            "No worker has joined this daemon yet, so it knows no programs. "
+            "Start afos-worker, or start afosd with --workers 2.",
+            "no_worker",
+        )
+    if head.subject:
+        cause = f"There is no program {brief(head.subject.upper())}."
+    else:
+        cause = f"{head.verb} needs a colon and a program's name, as in {head.verb}:NAME."
+    advice = suggest(head.subject, sorted(programs))
+    raise Refusal(f"{cause} {advice}", "unknown_program", head.subject_span)
+
+
+def field_pattern(declaration: Declaration) -> str:
+    """The fields as HELP shows them, such as `slp/h700/h500[/precip]`."""
+    pattern = ""
+    for field in declaration.fields:
+        part = f"{'/' if pattern else ''}{field.name}{f'/{field.name}/...' if field.many else ''}"
+        pattern += part if field.required else f"[{part}]"
+    return pattern
+
+
+def input_forms(declaration: Declaration) -> list[str]:
+    forms = [
+        field_pattern(declaration),
+        declaration.file and "@file",
+        declaration.example and "EXAMPLE",
+    ]
+    return [form for form in forms if form]
+
+
+def parse_run(
+    line: str, head: Head, declaration: Declaration, files: Files, plot: str | None, out: str | None
+) -> Message:
+    """The job, less the `id` and `today` that the daemon gives it."""
+    job: Message = {"command": line, "program": declaration.name, "fields": {}, "options": {}}
+    given: Word | None = None
+    for word in split_words(line, head.end):
+        if word.key:
+            _take_option(job, word, declaration, files)
+        elif given is None:
+            given = word
+        else:
+            raise _second_input(given, word, declaration)
+    if given is not None:
+        _take_input(job, given, declaration, files)
+    elif any(field.required for field in declaration.fields) or declaration.file:
+        raise _wrong_input("needs its input", declaration, (len(line), len(line)))
+    if plot or out:
+        _check_outputs(declaration, plot, out)
+        job |= {"plot": plot, "out": out}
+    return job
+
+
+def _wrong_input(cause: str, declaration: Declaration, span: Span) -> Refusal:
+    name, forms = declaration.name, " or ".join(input_forms(declaration)) or "options alone"
+    return Refusal(f"{name} {cause}. Give {forms}; HELP:{name} explains.", "bad_command", span)
+
+
+def _second_input(first: Word, second: Word, declaration: Declaration) -> Refusal:
+    if first.kind == "path":
+        cause = "a path with spaces needs quotes"
+    else:
+        cause = "fields are joined by / and options are KEY=value"
+    cause = f"takes one input, but '{brief(second.text)}' follows '{brief(first.text)}' ({cause})"
+    return _wrong_input(cause, declaration, second.span)
+
+
+def _take_input(job: Message, word: Word, declaration: Declaration, files: Files) -> None:
+    if word.kind == "path":
+        if not declaration.file:
+            raise _wrong_input("takes no @file", declaration, word.span)
+        job["file"] = _attach(job, word, files)
+    elif word.text.upper() == "EXAMPLE":
+        if not declaration.example:
+            raise _wrong_input("has no EXAMPLE", declaration, word.span)
+        job["example"] = True
+    elif not declaration.fields:
+        raise _wrong_input(f"can't use '{brief(word.text)}'", declaration, word.span)
+    else:
+        job["fields"] = _fields(word, declaration)
+
+
+def _attach(job: Message, word: Word, files: Files) -> str:
+    content = files.get(word.text)
+    if isinstance(content, bytes):
+        job.setdefault("files", {})[word.text] = content
+        return word.text
+    reason = content or (
+        "its bytes were not sent, and the daemon opens no paths. "
+        "Use afos or afosd.Client, or put it in a msgpack request's `files`."
+    )
+    raise Refusal(
+        f"Can't read @{brief(word.text, 200)}: {brief(reason, 300)}", "bad_file", word.span
+    )
+
+
+def _take_option(job: Message, word: Word, declaration: Declaration, files: Files) -> None:
+    option = next((option for option in declaration.options if option.name == word.key), None)
+    if option is None:
+        advice = suggest(word.key, [option.name for option in declaration.options])
+        message = f"{declaration.name} has no option {brief(word.key)}. {advice}"
+        raise Refusal(message, "unknown_option", word.span)
+    if word.key in job["options"]:
+        raise Refusal(f"{word.key} is given twice. Keep one.", "bad_command", word.span)
+    if (option.kind == "file") != (word.kind == "path"):
+        form = "a file: write {}=@path" if option.kind == "file" else "no file: write {}=value"
+        raise Refusal(f"{word.key} takes {form.format(word.key)}.", "bad_value", word.span)
+    value: Any
+    if option.kind == "file":
+        value = _attach(job, word, files)
+    elif option.many:
+        value = [convert(option, text, span) for text, span in _pieces(word, ",")]
+    else:
+        value = convert(option, word.text, word.span)
+    job["options"][word.key] = value
+
+
+def _pieces(word: Word, separator: str) -> list[tuple[str, Span]]:
+    pieces, start = [], word.text_start
+    for text in word.text.split(separator):
+        pieces.append((text.strip(), (start, start + len(text))))
+        start += len(text) + 1
+    return pieces
+
+
+def _fields(word: Word, declaration: Declaration) -> dict[str, Value | list[Value]]:
+    fields, pieces = declaration.fields, _pieces(word, "/")
+    if len(pieces) > 1 and not pieces[-1][0]:
+        pieces.pop()
+    if declaration.file and word.text.lstrip("./~")[:1].isalpha() and "." in word.text[-7:]:
+        if fields[0].kind != "text":
+            raise _wrong_input(
+                f"needs @ before a path like {brief(word.text)}", declaration, word.span
+            )
+    if len(pieces) > len(fields) and not fields[-1].many:
+        cause = f"takes at most {len(fields)} fields, but {len(pieces)} were given"
+        raise _wrong_input(cause, declaration, (pieces[len(fields)][1][0], word.span[1]))
+    values: dict[str, Value | list[Value]] = {}
+    try:
+        for at, (field, piece) in enumerate(zip(fields, pieces, strict=False)):
+            if field.many:
+                values[field.name] = [convert(field, *item) for item in pieces[at:]]
+            else:
+                values[field.name] = convert(field, *piece)
+    except Refusal as refusal:
+        raise _misplaced(declaration, pieces, word.span) or refusal from None
+    if missing := [field for field in fields[len(pieces) :] if field.required]:
+        cause = f"is missing {missing[0].name}, the {describe(missing[0])}"
+        raise _wrong_input(cause, declaration, word.span)
+    return values
+
+
+def _misplaced(
+    declaration: Declaration, pieces: list[tuple[str, Span]], span: Span
+) -> Refusal | None:
+    """The better explanation of a bad value, where two fields are swapped or one is left out."""
+    fields = declaration.fields
+    if fields[-1].many:
+        return None
+    order = f"The order is {field_pattern(declaration)}."
+    for first, second in combinations(range(len(pieces)), 2):
+        swapped = list(fields)
+        swapped[first], swapped[second] = fields[second], fields[first]
+        if _all_fit(swapped, pieces):
+            names = f"{fields[first].name} and {fields[second].name}"
+            typed = f"{brief(pieces[first][0])} and {brief(pieces[second][0])}"
+            return Refusal(f"{names} look swapped ({typed}). {order}", "bad_value", span)
+    if len(pieces) < len(fields):
+        for at, field in enumerate(fields):
+            if _all_fit([*fields[:at], *fields[at + 1 :]], pieces):
+                message = f"{field.name}, the {describe(field)}, seems to be missing. {order}"
+                return Refusal(message, "bad_value", span)
+    return None
+
+
+def _all_fit(fields: list[Field], pieces: list[tuple[str, Span]]) -> bool:
+    try:
+        for field, piece in zip(fields, pieces, strict=False):
+            convert(field, *piece)
+    except Refusal:
+        return False
+    return True
+
+
+def _check_outputs(declaration: Declaration, plot: str | None, out: str | None) -> None:
+    name = declaration.name
+    if plot and not declaration.plots:
+        raise Refusal(f"{name} draws no plot. Leave out --plot.", "bad_command")
+    for flag, wanted, offered in (
+        ("--plot", plot, PLOT_FORMATS),
+        ("--out", out, declaration.outputs),
+    ):
+        if wanted and wanted not in offered:
+            fix = (
+                f"Name a file that ends in .{' or .'.join(offered)}" if offered else "Leave it out"
+            )
+            raise Refusal(f"{name} can't write .{brief(wanted)} for {flag}. {fix}.", "bad_command")

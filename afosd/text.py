@@ -1,0 +1,51 @@
+"""Text that is safe to show on a terminal and fits the console."""
+
+import re
+from collections.abc import Iterable
+
+WIDTH = 80
+
+# Control characters, line separators, direction overrides and lone surrogates.
+_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def clean(text: str) -> str:
+    """The text with each character that could steer a terminal replaced by one harmless one."""
+    if text.isprintable():
+        return text
+    return _UNSAFE.sub(lambda found: " " if found[0].isspace() else "?", text)
+
+
+def brief(text: str, most: int = 40) -> str:
+    """Clean text, cut short enough to quote."""
+    return clean(text if len(text) <= most else text[: most - 3] + "...")
+
+
+def wrap(text: str, first: str = "", rest: str | None = None) -> list[str]:
+    """A paragraph as console lines, after the prefix `first`, and indented to match."""
+    import textwrap
+
+    indent = " " * len(first) if rest is None else rest
+    lines = textwrap.wrap(
+        clean(text), WIDTH, initial_indent=first, subsequent_indent=indent, break_on_hyphens=False
+    )
+    return lines or [first.rstrip()]
+
+
+def fit(lines: list[str]) -> list[str]:
+    """Clean lines, with any that is too wide wrapped."""
+    if "".join(lines).isprintable() and max(map(len, lines), default=0) <= WIDTH:
+        return lines
+    return [
+        part for line in lines for part in ([clean(line)] if len(line) <= WIDTH else wrap(line))
+    ]
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that names the nearest known word, if one is near, then lists them all."""
+    import difflib
+
+    names = {name.upper(): name for name in known}
+    nearest = difflib.get_close_matches(word[:40].upper(), names, n=1, cutoff=0.5)
+    guess = f"Did you mean {names[nearest[0]]}? " if nearest else ""
+    return f"{guess}Choose from {', '.join(names.values())}." if names else "There are none."

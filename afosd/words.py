@@ -1,0 +1,66 @@
+"""Split a command line into its verb and words. Client and daemon must agree on this."""
+
+import re
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+Span = tuple[int, int]
+
+_KEY = r"[A-Za-z][A-Za-z0-9_]*"
+_QUOTED = r""""[^"]*"|'[^']*'"""
+_NOT_A_NEW_WORD = rf"(?!{_KEY}\s*=|@)"
+_HEAD = re.compile(r"[\s\ufeff]*([^\s:]*)\s*(?::\s*([^\s@]*))?")
+_WORD = re.compile(
+    rf"""(?=\S)(?:(?P<key>{_KEY})\s*=\s*)?
+    (?: @\s*(?P<path>{_QUOTED}|\S*)
+      | (?P<quoted>{_QUOTED})
+      | (?P<bare>{_NOT_A_NEW_WORD}\S+(?:(?:(?<=[/,])\s+{_NOT_A_NEW_WORD}|\s+(?=[/,]))\S+)*)
+      | )""",
+    re.VERBOSE,
+)
+
+
+class Head(NamedTuple):
+    """`VERB` or `VERB:subject`. The verb is in upper case; the subject is as typed."""
+
+    verb: str
+    subject: str
+    verb_span: Span
+    subject_span: Span
+    end: int
+
+
+class Word(NamedTuple):
+    """`text`, `KEY=text`, `@text` or `KEY=@text`, without quotes. The key is in upper case."""
+
+    key: str
+    kind: Literal["path", "quoted", "bare"]
+    text: str
+    span: Span
+    text_start: int
+
+
+def split_head(line: str) -> Head:
+    found = _HEAD.match(line)
+    assert found, "every part of the pattern is optional"
+    subject_span = found.span(2) if found[2] else (found.end(), found.end())
+    return Head(found[1].upper(), found[2] or "", found.span(1), subject_span, found.end())
+
+
+def split_words(line: str, start: int) -> Iterator[Word]:
+    """The words from `start` on. Spaces around `/`, `,` and `=` don't end a word."""
+    for found in _WORD.finditer(line, start):
+        key, path, quoted, bare = found.groups()
+        key = key.upper() if key else ""
+        if path is not None:
+            yield Word(key, "path", _unquoted(path), found.span(), found.start("path"))
+        elif quoted and quoted[1] == "@":
+            yield Word(key, "path", quoted[2:-1], found.span(), found.start("quoted"))
+        elif quoted:
+            yield Word(key, "quoted", quoted[1:-1], found.span(), found.start("quoted") + 1)
+        else:
+            yield Word(key, "bare", bare or "", found.span(), found.end() - len(bare or ""))
+
+
+def _unquoted(text: str) -> str:
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] and text[0] in "\"'" else text

@@ -1,0 +1,43 @@
+"""Run a command in this process, and find the real data."""
+
+import datetime
+import functools
+
+import pytest
+
+from afosd import Refusal
+from afosd.attachments import read_attachments
+from afosd.grammar import find_program, parse_run
+from afosd.protocol import pack, unpack
+from afosd.reply import from_wire, refused
+from afosd.words import split_head
+from benchmarks.common import SHARED_DATA
+from workers.catalog import discover
+from workers.execute import execute
+
+
+@functools.cache
+def programs():
+    return discover()[0]
+
+
+def run(line, plot=None, out=None):
+    """The reply to a RUN command, by the daemon's parser and the worker's code. A bug raises."""
+    head = split_head(line)
+    try:
+        declaration = find_program(head, {name: p.declaration for name, p in programs().items()})
+        job = parse_run(line, head, declaration, read_attachments(line), plot, out)
+    except Refusal as refusal:
+        reply = refused("test", line, None, refusal, alert=True)
+    else:
+        job |= {"id": "test", "today": datetime.datetime.now(datetime.UTC).date().isoformat()}
+        reply, bug = execute(programs()[declaration.name], unpack(pack(job)), lambda *_: None)
+        assert bug is None, bug
+    return from_wire(unpack(pack(reply)))
+
+
+def shared(name):
+    path = SHARED_DATA / name
+    if not path.exists():
+        pytest.skip("the real files in ../shared/data are absent")
+    return path

@@ -1,0 +1,129 @@
+"""Run one typed job, and turn whatever comes of it into a reply."""
+
+import datetime
+import math
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+from afosd.declaration import Field
+from afosd.protocol import MAX_ATTACHMENT_BYTES, Message
+from afosd.reply import answer, refused
+from afosd.text import brief, clean, fit
+from workers.program import Attachment, Job, Program, Refusal
+from workers.readers.attachment import unzipped
+
+Progress = Callable[[float, str], None]
+
+_EXTRAS = {
+    "matplotlib": "plot",
+    "xarray": "grids",
+    "netCDF4": "grids",
+    "cfgrib": "grids",
+    "eccodes": "grids",
+}
+
+
+def execute(program: Program, message: Message, progress: Progress) -> tuple[Message, str | None]:
+    """The reply, and the traceback for the daemon's log if the program met a bug."""
+    about = (message["id"], message["command"], message["program"])
+    try:
+        result = program.run(_job(program, message, progress))
+        reply = answer(*about, alert=True, text=fit(result.text), data=plain(result.data))
+        reply["warnings"] = [clean(warning) for warning in result.warnings]
+        for name, content in (("plot", result.plot), ("out", result.out)):
+            if content is not None:
+                reply[name] = bytes(content)
+        return reply, None
+    except Exception as error:
+        refusal = _explain(error, message["program"])
+        bug = traceback.format_exc() if refusal.code == "internal" else None
+        return refused(*about, refusal, alert=True), bug
+
+
+def _explain(error: Exception, name: str) -> Refusal:
+    if isinstance(error, Refusal):
+        return error
+    if isinstance(error, MemoryError):
+        return Refusal(
+            f"{name} passed the worker's memory limit. Send less at a time, or raise --memory-mb.",
+            "memory",
+        )
+    package = (error.name or "").partition(".")[0] if isinstance(error, ModuleNotFoundError) else ""
+    if extra := _EXTRAS.get(package):
+        return Refusal(
+            f"This needs {package}, from afos's `{extra}` extra. In the afos checkout on the "
+            f"worker's machine, run: pip install '.[{extra}]' (that installs afos[{extra}]).",
+            "missing_extra",
+        )
+    return Refusal(
+        f"{name} met a bug of ours ({brief(repr(error), 200)}). "
+        "Please report it with this command; afosd's log has the details.",
+        "internal",
+    )
+
+
+def _job(program: Program, message: Message, progress: Progress) -> Job:
+    files: dict[str, Attachment] = {}
+    room = MAX_ATTACHMENT_BYTES
+    for path, data in message.get("files", {}).items():
+        files[path] = unzipped(brief(path.rpartition("/")[2], 60), data, room)
+        room -= len(files[path].data)
+    return Job(
+        fields=_revive(message["fields"], program.declaration.fields, files),
+        options=_revive(message["options"], program.declaration.options, files),
+        file=files[message["file"]] if "file" in message else None,
+        example=message.get("example", False),
+        today=datetime.date.fromisoformat(message["today"]),
+        plot=message.get("plot"),
+        out=message.get("out"),
+        progress=progress,
+    )
+
+
+def _revive(
+    values: dict[str, Any], fields: tuple[Field, ...], files: dict[str, Attachment]
+) -> dict[str, Any]:
+    """Dates and files, which cross the bus as text."""
+    for field in fields:
+        if field.name in values and field.kind in ("date", "file"):
+            value = values[field.name]
+            if field.kind == "file":
+                values[field.name] = files[value]
+            elif field.many:
+                values[field.name] = [datetime.date.fromisoformat(item) for item in value]
+            else:
+                values[field.name] = datetime.date.fromisoformat(value)
+    return values
+
+
+def plain(value: Any) -> Any:
+    """A value that both msgpack and strict JSON can carry, with clean text and no NaN."""
+    kind = type(value)
+    if kind is float:
+        return value if math.isfinite(value) else None
+    if kind is int or kind is bool or value is None:
+        return value
+    if isinstance(value, dict):
+        return {clean(str(key)): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, str):
+        return clean(str(value))
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    return _plain_numpy(value)
+
+
+def _plain_numpy(value: Any) -> Any:
+    import numpy as np
+
+    if not isinstance(value, np.ndarray | np.generic):
+        raise TypeError(f"a reply's data can't hold a {type(value).__name__}")
+    array = np.asanyarray(value)
+    if array.dtype.kind == "f":
+        known = np.isfinite(array)
+        return (array if known.all() else np.ma.masked_array(array, ~known)).tolist()
+    if array.dtype.kind == "M":
+        return np.ma.masked_array(np.datetime_as_string(array), np.isnat(array)).tolist()
+    return array.tolist() if array.dtype.kind in "iub" else plain(array.tolist())
