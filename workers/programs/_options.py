@@ -1,0 +1,16 @@
+"""Options shared by every program that reads a table."""
+
+from workers.program import Field
+
+DATES = Field(
+    "DATES",
+    "order of a file's dates, if they are ambiguous like 03/04/2026",
+    "choice",
+    choices=("DMY", "MDY"),
+)
+DECIMAL = Field(
+    "DECIMAL",
+    "a file's decimal mark, if its numbers are ambiguous like 1,012",
+    "choice",
+    choices=("POINT", "COMMA"),
+)

@@ -1,0 +1,83 @@
+"""A file's bytes as text, however it was saved."""
+
+import codecs
+import re
+
+from workers import Refusal
+from workers.readers.attachment import Attachment
+
+__all__ = ["decode", "encoding_doubt"]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BINARY_KINDS = (
+    (rb"CDF[\x01\x02\x05]|\x89HDF", "a NetCDF file"),
+    (rb"(?s)GRIB...[\x01\x02]", "a GRIB file"),
+    (rb"(?s)BUFR...[\x02-\x04]", "a BUFR file"),
+    (rb"\xd0\xcf\x11\xe0", "an Excel workbook"),
+    (rb"%PDF-", "a PDF document"),
+    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "a picture"),
+    (rb"BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|\x1f\x8b|PK\x03\x04", "an archive"),
+)
+# Teletype bulletins hold SOH, ETX and RS, and pasted text may hold ESC.
+_CONTROL = re.compile("[\x00\x02\x04-\x08\x0e-\x1a\x1c\x1d\x1f]")
+_SAMPLE = 4096
+
+
+def decode(file: Attachment) -> str:
+    """The text of UTF-8, UTF-16, UTF-32 or Windows-1252 bytes, with every line ending in LF.
+
+    >>> decode(Attachment("a.csv", b"Z\\xfcrich\\r\\n"))
+    'Zürich\\n'
+    """
+    for magic, kind in _BINARY_KINDS:
+        if re.match(magic, file.data):
+            raise _not_text(file, kind)
+    text = _characters(file.data).rstrip("\x00\x1a")
+    sample = text[:_SAMPLE]
+    if len(_CONTROL.findall(sample)) > 3 + len(sample) // 25:
+        raise _not_text(file, "binary data")
+    text = text.replace("\ufeff", "").replace("\x00", "")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def encoding_doubt(file: Attachment) -> str | None:
+    """A warning, if the file seems to be in a code page that `decode` will garble."""
+    if file.data.isascii() or _wide_encoding(file.data):
+        return None
+    if not re.search("[\udc80-\udcff]{3}", file.data.decode("utf-8", "surrogateescape")):
+        return None
+    return (
+        f"{file.name} is not UTF-8 and was read as Windows-1252, so its names may be garbled. "
+        "Its numbers are unharmed. Save it as UTF-8."
+    )
+
+
+def _not_text(file: Attachment, kind: str) -> Refusal:
+    return Refusal(f"{file.name} is {kind}, not text. Send a text file, such as CSV.")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:_SAMPLE:2], data[1:_SAMPLE:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > 0.8 * len(high) and 0 not in low:
+            return encoding
+    return None
+
+
+def _characters(data: bytes) -> str:
+    if encoding := _wide_encoding(data):
+        return data.decode(encoding, "replace")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        # Byte by byte, since a UTF-8 file edited on Windows holds both encodings.
+        legacy = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
+        return data.decode("utf-8", "surrogateescape").translate(legacy)
