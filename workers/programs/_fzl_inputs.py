@@ -1,0 +1,88 @@
+"""FZL's inputs, and what is said when they are wrong. Typed commands and tables share these."""
+
+from workers.methods.thickness import (
+    H500_RANGE_M,
+    H700_RANGE_M,
+    SLP_RANGE_MB,
+    layer_temperatures_c,
+)
+from workers.program import Field, Mistake
+
+_DECAMETRES = "That looks like decametres: multiply by 10."
+_FEET = "That looks like feet: multiply by 0.3048."
+_GEOPOTENTIAL = "That looks like geopotential in m2/s2: divide by 9.80665."
+
+SLP = Field(
+    "slp",
+    "sea-level pressure",
+    unit="mb",
+    low=SLP_RANGE_MB[0],
+    high=SLP_RANGE_MB[1],
+    mistakes=(
+        Mistake(25, 33, "That looks like inches of mercury: multiply by 33.864."),
+        Mistake(85, 110, "That looks like kPa: multiply by 10."),
+        Mistake(0, 600, "If it is a station plot's code, write it in full: 120 is 1012.0."),
+        Mistake(600, 850, "If it is mm of mercury, multiply by 1.3332. Station pressure won't do."),
+        Mistake(2500, 3200, "If it is hundredths of an inch of mercury, multiply by 0.33864."),
+        Mistake(8500, 11_000, "That looks like tenths of a millibar: divide by 10."),
+        Mistake(85_000, 110_000, "That looks like pascals: divide by 100."),
+    ),
+)
+H700 = Field(
+    "h700",
+    "700 mb height",
+    unit="m",
+    low=H700_RANGE_M[0],
+    high=H700_RANGE_M[1],
+    mistakes=(
+        Mistake(230, 340, _DECAMETRES),
+        Mistake(2, 3.6, "That looks like kilometres: multiply by 1000."),
+        Mistake(0, 999, "If it is a chart's code, write it in full: 050 is 3050."),
+        Mistake(7000, 11_500, _FEET),
+        Mistake(20_000, 35_000, _GEOPOTENTIAL),
+    ),
+)
+H500 = Field(
+    "h500",
+    "500 mb height",
+    unit="m",
+    low=H500_RANGE_M[0],
+    high=H500_RANGE_M[1],
+    mistakes=(
+        Mistake(430, 630, _DECAMETRES),
+        Mistake(4.3, 6.3, "That looks like kilometres: multiply by 1000."),
+        Mistake(14_000, 20_700, _FEET),
+        Mistake(42_000, 62_000, _GEOPOTENTIAL),
+    ),
+)
+PRECIP = Field(
+    "precip", "1 if steady precipitation falls in the 12 hours before", "flag", required=False
+)
+
+DATE = Field("DATE", "the day, for the season (default: today, UTC)", "date")
+LAT = Field(
+    "LAT",
+    "latitude, negative south of the equator (default: northern seasons)",
+    unit="degrees",
+    low=-90,
+    high=90,
+    mistakes=(Mistake(-360, 360, "That may be the longitude."),),
+)
+ELEV = Field(
+    "ELEV",
+    "height of the ground, to say when the level is at or below it",
+    unit="m",
+    low=-450,
+    high=8850,
+    mistakes=(Mistake(8850, 29_100, _FEET),),
+)
+
+
+def impossible_column(slp_mb: float, h700_m: float, h500_m: float) -> str:
+    """Why three values, each within its range, are not `plausible` together."""
+    lower_c, upper_c = layer_temperatures_c(slp_mb, h700_m, h500_m)
+    return (
+        f"slp {slp_mb:g}, h700 {h700_m:g} and h500 {h500_m:g} can't occur together: the air would "
+        f"average {lower_c:.0f} C below 700 mb and {upper_c:.0f} C from 700 to 500 mb. "
+        "Check each for a slip, and that all are for one place and time."
+    )
