@@ -1,0 +1,61 @@
+"""The Iowa Environmental Mesonet's JSON soundings."""
+
+import datetime
+import json
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from workers import Refusal
+from workers.readers.soundings.record import Moment, Row, Sounding, number, stacked
+
+NAME = "IEM JSON"
+
+_KEYS = ("pres", "hght", "tmpc", "dwpc")
+
+
+def recognises(text: str) -> bool:
+    return text.lstrip().startswith(("{", "[")) and '"profiles"' in text
+
+
+def read(text: str) -> Iterator[Sounding]:
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise Refusal(
+            f"The JSON is broken at line {error.lineno}, column {error.colno} ({error.msg}). "
+            "Download it again."
+        ) from None
+    except (RecursionError, ValueError):
+        document = None
+    profiles = document.get("profiles") if isinstance(document, dict) else None
+    if not isinstance(profiles, list):
+        raise Refusal('The JSON must be an object with a list of "profiles". Download it again.')
+    return (_sounding(entry if isinstance(entry, dict) else {}) for entry in profiles)
+
+
+def _sounding(entry: dict[str, Any]) -> Sounding:
+    station = str(entry.get("station") or "").strip() or None
+    try:
+        time = Moment.of(datetime.datetime.fromisoformat(str(entry.get("valid")).strip()))
+    except (ValueError, OverflowError):
+        time = Moment()
+    levels = entry.get("profile")
+    if not isinstance(levels, list):
+        return Sounding(None, station, time, fault='It has no "profile" list. Download it again.')
+    rows = [_row(level) for level in levels]
+    garbled = [place for place, row in enumerate(rows, 1) if row is None]
+    note = f"{len(garbled)} of its levels are garbled and were left out."
+    readable = stacked([row for row in rows if row])
+    return Sounding(None, station, time, readable, notes=(note,) if garbled else ())
+
+
+def _row(level: Any) -> Row | None:
+    try:
+        pressure, height, temperature, dew_point = (
+            math.nan if level.get(key) in (None, "M") else number(str(level[key]), -9999, -8888)
+            for key in _KEYS
+        )
+    except (AttributeError, ValueError):
+        return None
+    return pressure, height, temperature, dew_point

@@ -1,0 +1,103 @@
+"""Soundings from a table with a level a row. The CSV formats differ only in their `Columns`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workers import Refusal
+from workers.readers.soundings.flights import group_rows
+from workers.readers.soundings.record import NO_SURFACE, Sounding, latitude
+from workers.readers.soundings.units import Converter
+from workers.readers.table import Table, summarise_faults
+
+_MISSING = (-9999, -8888, -999, -999.9, -9999.9)
+
+_Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The names that a format gives to each quantity, the preferred first."""
+
+    pressure: tuple[str, ...]
+    height: tuple[str, ...]
+    temperature: tuple[str, ...]
+    dew_point: tuple[str, ...]
+    depression: tuple[str, ...] = ()
+    humidity: tuple[str, ...] = ()
+    latitude: tuple[str, ...] = ()
+    fsl_level_type: tuple[str, ...] = ()
+    """A column in which 9 marks the surface."""
+
+
+def read(table: Table, names: Columns, units: Sequence[str]) -> tuple[list[Sounding], list[str]]:
+    """The table's soundings, and warnings."""
+    cells = _Cells(table, Converter(table, units))
+    levels, humidity = cells.levels(names)
+    latitudes = cells.numbers(table.find(*names.latitude))
+    kinds = cells.numbers(table.find(*names.fsl_level_type))
+    height = table.find(*names.height)
+    above_ground = height is not None and "agl" in table.header[height].lower()
+    flights, warnings = group_rows(table)
+    soundings = []
+    for (station, time), rows in flights.items():
+        surface = [row for row in rows if kinds[row] == 9 and levels[0, row] > 0][:1]
+        places = latitudes[rows][np.isfinite(latitudes[rows])]
+        soundings.append(
+            Sounding(
+                table.lines[rows[0]],
+                station,
+                time,
+                levels[:, surface + rows],
+                humidity_percent=humidity[surface + rows],
+                latitude_deg=latitude(float(places[0])) if places.size else None,
+                surface_mb=float(levels[0, surface[0]]) if surface else None,
+                above_ground=above_ground,
+                notes=(NO_SURFACE,) if names.fsl_level_type and not surface else (),
+            )
+        )
+    faults = summarise_faults(table.name, cells.faults)
+    return soundings, [*cells.converter.warnings, *faults, *warnings, *table.warnings]
+
+
+class _Cells:
+    """A table's numbers, with the faults met in reading them."""
+
+    def __init__(self, table: Table, converter: Converter) -> None:
+        self.table = table
+        self.converter = converter
+        self.faults: dict[int, str] = {}
+
+    def numbers(self, column: int | None) -> _Floats:
+        if column is None:
+            return np.full(len(self.table.rows), np.nan)
+        values, faults = self.table.numbers(column, _MISSING)
+        self.faults = {row: f"{why} It was left out." for row, why in faults.items()} | self.faults
+        return values
+
+    def levels(self, names: Columns) -> tuple[_Floats, _Floats]:
+        """The four rows of `Sounding.levels`, and the relative humidity."""
+        table, convert = self.table, self.converter
+        pressure, height = table.find(*names.pressure), table.find(*names.height)
+        if pressure is None and height is None:
+            raise Refusal(
+                f"{table.name} has temperatures but no pressures or heights. Name a column "
+                "pressure_mb or height_m."
+            )
+        levels = np.full((5, len(table.rows)), np.nan)
+        for row, column, converted in (
+            (0, pressure, convert.pressure_mb),
+            (1, height, convert.height_m),
+            (2, table.require(*names.temperature), convert.temperature_c),
+        ):
+            if column is not None:
+                levels[row] = converted(column, self.numbers(column))
+        if (column := table.find(*names.dew_point)) is not None:
+            levels[3] = convert.temperature_c(column, self.numbers(column))
+        elif (column := table.find(*names.depression)) is not None:
+            levels[3] = levels[2] - convert.depression_c(column, self.numbers(column))
+        if np.isnan(levels[3]).any() and (column := table.find(*names.humidity)) is not None:
+            levels[4] = convert.humidity_percent(column, self.numbers(column))
+        return levels[:4], levels[4]
