@@ -89,13 +89,16 @@ class Declaration:
 
     @classmethod
     def from_wire(cls, wire: dict[str, Any]) -> "Declaration":
-        fields = {part: tuple(map(_field, wire[part])) for part in ("fields", "options")}
-        return cls(**_known(cls, wire) | fields)
+        known = _known(cls, wire)
+        for part in ("fields", "options"):
+            known[part] = tuple(map(_field, wire[part]))
+        return cls(**known)
 
 
 def _field(wire: dict[str, Any]) -> Field:
-    mistakes = tuple(Mistake(**_known(Mistake, mistake)) for mistake in wire["mistakes"])
-    return Field(**_known(Field, wire) | {"mistakes": mistakes})
+    known = _known(Field, wire)
+    known["mistakes"] = tuple(Mistake(**_known(Mistake, item)) for item in wire["mistakes"])
+    return Field(**known)
 
 
 def _known(cls: Any, wire: dict[str, Any]) -> dict[str, Any]:

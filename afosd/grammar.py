@@ -1,5 +1,6 @@
 """Check a RUN command against its program's declaration, and make the typed job of it."""
 
+import re
 from collections.abc import Mapping
 from itertools import combinations
 from typing import Any
@@ -13,6 +14,8 @@ from afosd.words import Head, Span, Word, split_words
 
 Files = Mapping[str, bytes | str]
 """By path as typed: the file's bytes, or why the client couldn't read it."""
+
+_PATH = re.compile(r"\.[A-Za-z]{2,5}\d?$")
 
 
 def find_program(head: Head, programs: Mapping[str, Declaration]) -> Declaration:
@@ -97,10 +100,16 @@ def _take_input(job: Message, word: Word, declaration: Declaration, files: Files
         if not declaration.example:
             raise _wrong_input("has no EXAMPLE", declaration, word.span)
         job["example"] = True
+    elif declaration.file and _PATH.search(word.text) and not _takes_text(declaration):
+        raise _wrong_input(f"needs @ before a path like {brief(word.text)}", declaration, word.span)
     elif not declaration.fields:
         raise _wrong_input(f"can't use '{brief(word.text)}'", declaration, word.span)
     else:
         job["fields"] = _fields(word, declaration)
+
+
+def _takes_text(declaration: Declaration) -> bool:
+    return any(field.kind == "text" for field in declaration.fields)
 
 
 def _attach(job: Message, word: Word, files: Files) -> str:
@@ -150,11 +159,6 @@ def _fields(word: Word, declaration: Declaration) -> dict[str, Value | list[Valu
     fields, pieces = declaration.fields, _pieces(word, "/")
     if len(pieces) > 1 and not pieces[-1][0]:
         pieces.pop()
-    if declaration.file and word.text.lstrip("./~")[:1].isalpha() and "." in word.text[-7:]:
-        if fields[0].kind != "text":
-            raise _wrong_input(
-                f"needs @ before a path like {brief(word.text)}", declaration, word.span
-            )
     if len(pieces) > len(fields) and not fields[-1].many:
         cause = f"takes at most {len(fields)} fields, but {len(pieces)} were given"
         raise _wrong_input(cause, declaration, (pieces[len(fields)][1][0], word.span[1]))

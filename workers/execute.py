@@ -120,7 +120,7 @@ def _plain_numpy(value: Any) -> Any:
 
     if not isinstance(value, np.ndarray | np.generic):
         raise TypeError(f"a reply's data can't hold a {type(value).__name__}")
-    array = np.asanyarray(value)
+    array: Any = np.asanyarray(value)
     if array.dtype.kind == "f":
         known = np.isfinite(array)
         return (array if known.all() else np.ma.masked_array(array, ~known)).tolist()

@@ -1,0 +1,1 @@
+"""The daemon's insides. Only its executable and the wire protocol are public."""

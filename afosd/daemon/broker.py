@@ -1,0 +1,201 @@
+"""Who gets which job, and what is retried. No sockets and no clock: `now` is passed in.
+
+Quick jobs are stacked on a worker in batches, for throughput. Any other job has a worker to
+itself, so that nothing is ever parked behind it. Clients take turns.
+"""
+
+from collections import deque
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+from afosd.refusal import Refusal
+
+BATCH = 32
+CREDIT = 2 * BATCH
+MOST_CRASHES = 3
+QUICK_SILENCE_S = 10.0
+SLOW_SILENCE_S = 30.0
+
+
+@dataclass(eq=False, slots=True)
+class Task:
+    id: str
+    program: str
+    client: Hashable
+    payload: bytes
+    alone: bool
+    crashes: int = 0
+    worker: "Worker | None" = None
+
+
+@dataclass(eq=False, slots=True)
+class Worker:
+    name: str
+    programs: frozenset[str]
+    heard_at: float
+    tasks: dict[str, Task] = field(default_factory=dict)
+    alone: bool = False
+    """Whether its present work is one job that has it to itself."""
+    busy_since: float = 0.0
+    done: int = 0
+
+
+Lane = tuple[Hashable, str, bool]
+Failure = tuple[Task, Refusal]
+
+
+class Broker:
+    def __init__(self, deadline_s: float) -> None:
+        self.deadline_s = deadline_s
+        self.workers: list[Worker] = []
+        self.tasks: dict[str, Task] = {}
+        self.retried = 0
+        self._lanes: dict[Lane, deque[Task]] = {}
+        self._unserved_since: dict[str, float] = {}
+
+    @property
+    def queued(self) -> int:
+        return sum(map(len, self._lanes.values()))
+
+    def is_queueing(self, client: Hashable) -> bool:
+        return any(key[0] == client for key in self._lanes)
+
+    def add(self, task: Task) -> None:
+        self.tasks[task.id] = task
+        self._lane(task).append(task)
+
+    def dispatch(self, now: float) -> list[tuple[Worker, list[Task]]]:
+        """Hand out what can run now. A lane that is served goes to the back of the line."""
+        given: list[tuple[Worker, list[Task]]] = []
+        free = [worker for worker in self.workers if _has_room(worker)]
+        turns = deque(self._lanes)
+        draining = False
+        while turns and free:
+            _, program, alone = key = turns.popleft()
+            able = [worker for worker in free if program in worker.programs]
+            if not able:
+                continue
+            worker = min(able, key=_load)
+            if alone and worker.tasks:
+                # Let one worker run dry, or a flood of quick jobs would shut this one out.
+                if not draining:
+                    free.remove(worker)
+                    draining = True
+                continue
+            lane = self._lanes.pop(key)
+            size = 1 if alone else min(BATCH, -(-len(lane) // len(able)))
+            given.append((worker, _assign(worker, [lane.popleft() for _ in range(size)], now)))
+            if lane:
+                self._lanes[key] = lane
+                turns.append(key)
+            if not _has_room(worker):
+                free.remove(worker)
+        return given
+
+    def finish(self, worker: Worker, id: str) -> bool:
+        """Whether this result is wanted: the worker was given the job, and it is not cancelled."""
+        task = worker.tasks.pop(id, None)
+        if task is None or self.tasks.get(id) is not task:
+            return False
+        del self.tasks[id]
+        worker.done += 1
+        return True
+
+    def cancel(self, id: str) -> Worker | None:
+        """Forget a job. Gives the worker that must be ended to stop it, if any."""
+        task = self.tasks.pop(id)
+        if task.worker is not None:
+            return task.worker if task.alone else None
+        lane = self._lane(task)
+        lane.remove(task)
+        if not lane:
+            del self._lanes[_key(task)]
+        return None
+
+    def lose(self, worker: Worker, *, blameless: bool = False) -> list[Failure]:
+        """Retry a lost worker's jobs, each alone, so that a culprit can't take others with it."""
+        self.workers.remove(worker)
+        failures = []
+        for task in reversed(worker.tasks.values()):
+            if self.tasks.get(task.id) is not task:
+                continue
+            task.crashes += task.alone and not blameless
+            task.alone, task.worker = True, None
+            if task.crashes < MOST_CRASHES:
+                self._lane(task).appendleft(task)
+                self.retried += 1
+            else:
+                cause = (
+                    f"{task.program} crashed or hung its worker {MOST_CRASHES} times and was given "
+                    "up. Check its input, or send less at a time; afosd's log has the details."
+                )
+                failures.append(self._fail(task, cause, "worker_died"))
+        return failures
+
+    def overdue(self, now: float) -> tuple[list[Worker], list[Failure]]:
+        """The workers that must be ended, and the jobs that have run out of time."""
+        doomed, failures = [], self._unserved(now)
+        for worker in self.workers:
+            solo = next(iter(worker.tasks.values())) if worker.alone and worker.tasks else None
+            if solo and now - worker.busy_since > self.deadline_s:
+                cause = (
+                    f"{solo.program} passed its deadline of {self.deadline_s:g} s and was stopped. "
+                    "Send less at a time, or start afosd with a longer --deadline."
+                )
+                failures.append(self._fail(solo, cause, "deadline"))
+                doomed.append(worker)
+            elif now - worker.heard_at > self._patience_s(worker, solo):
+                doomed.append(worker)
+        return doomed, failures
+
+    def _patience_s(self, worker: Worker, solo: Task | None) -> float:
+        if solo:
+            # Library code may hold Python's lock a while, and a large job is slow to arrive.
+            return SLOW_SILENCE_S + len(solo.payload) / 1e6
+        return min(QUICK_SILENCE_S, 2 + self.deadline_s) if worker.tasks else QUICK_SILENCE_S
+
+    def _unserved(self, now: float) -> list[Failure]:
+        offered = {program for worker in self.workers for program in worker.programs}
+        lacking = {program for _, program, _ in self._lanes} - offered
+        self._unserved_since = {name: self._unserved_since.get(name, now) for name in lacking}
+        patience_s = max(self.deadline_s, SLOW_SILENCE_S)
+        failures = []
+        for key in list(self._lanes):
+            if now - self._unserved_since.get(key[1], now) > patience_s:
+                cause = (
+                    f"No worker has offered {key[1]} for {patience_s:g} s. "
+                    "Start one that has it, and send the command again."
+                )
+                failures += [self._fail(task, cause, "no_worker") for task in self._lanes.pop(key)]
+        return failures
+
+    def _fail(self, task: Task, message: str, code: str) -> Failure:
+        del self.tasks[task.id]
+        return task, Refusal(message, code)
+
+    def _lane(self, task: Task) -> deque[Task]:
+        key = _key(task)
+        if key not in self._lanes:
+            self._lanes[key] = deque()
+        return self._lanes[key]
+
+
+def _key(task: Task) -> Lane:
+    return task.client, task.program, task.alone
+
+
+def _load(worker: Worker) -> int:
+    return len(worker.tasks)
+
+
+def _has_room(worker: Worker) -> bool:
+    return not worker.tasks or (not worker.alone and len(worker.tasks) <= CREDIT - BATCH)
+
+
+def _assign(worker: Worker, tasks: list[Task], now: float) -> list[Task]:
+    if not worker.tasks:
+        worker.alone, worker.busy_since = tasks[0].alone, now
+    for task in tasks:
+        task.worker = worker
+        worker.tasks[task.id] = task
+    return tasks

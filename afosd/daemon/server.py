@@ -1,0 +1,187 @@
+"""The daemon's one loop: read, decide, commit, send."""
+
+import os
+import time
+from typing import Any
+
+import zmq
+
+from afosd import log as logs
+from afosd.daemon.alarms import Alarms
+from afosd.daemon.broker import Broker
+from afosd.daemon.crew import WORKER_TYPES, Crew, Seat
+from afosd.daemon.desk import Desk
+from afosd.daemon.journal import Journal
+from afosd.daemon.ledger import Ledger
+from afosd.daemon.peers import Peers
+from afosd.daemon.requests import as_text
+from afosd.daemon.settings import Settings
+from afosd.daemon.verbs import Verbs
+from afosd.home import Home
+from afosd.keys import LOCAL, NOBODY, Keyring
+from afosd.log import log
+from afosd.protocol import Message, unpack
+from afosd.refusal import Refusal
+from afosd.signals import Signals
+from afosd.supervisor import Supervisor
+from afosd.transport import Door, Gatekeeper, poll
+
+_TICK_S = 1.0
+_RETRY_BLOCKED_S = (0.002, 0.25)
+_FINISH_ON_STOP_S = 2.0
+_MESSAGES_A_TURN = 256
+_MOST_ITEMS = 1024
+_TOO_MANY_FRAMES = "A request is one frame, after any envelope that ends in an empty frame."
+
+
+class Server:
+    def __init__(
+        self, home: Home, settings: Settings, supervisor: Supervisor, signals: Signals
+    ) -> None:
+        self._settings, self._supervisor, self._signals = settings, supervisor, signals
+        self._journal = journal = Journal(home.file("journal.db"), settings.synchronous)
+        self._context: zmq.Context[Any] = zmq.Context()
+        self._gatekeeper: Gatekeeper | None = None
+        self._doors: list[Door] = []
+        self._open_doors(home)
+        self._addresses = [address for door in self._doors[1:] for address in door.addresses]
+        self._peers, alarms = Peers(journal), Alarms(journal)
+        self._ledger = Ledger(journal, self._peers, alarms)
+        self._broker = Broker(settings.deadline_s)
+        self._crew = Crew(self._broker, self._ledger, journal, supervisor)
+        parts = (journal, self._ledger, self._broker, self._crew, alarms)
+        self._desk = Desk(
+            self._peers, Verbs(*parts, self._addresses, settings.private, time.time())
+        )
+        self._desk.recover()
+        self._now = self._next_tick = 0.0
+        self._last_turn = time.monotonic()
+        self._retry_s = _RETRY_BLOCKED_S[0]
+
+    def _open_doors(self, home: Home) -> None:
+        """The first door is for the daemon's own workers, the second for its own account."""
+        self._doors += [Door(self._context), Door(self._context)]
+        self._doors[0].bind(home.worker_address)
+        self._doors[1].bind(home.address)
+        for address in self._settings.binds:
+            if address.startswith("ipc://"):
+                self._doors[1].bind(address)
+                continue
+            if self._gatekeeper is None:
+                keyring = Keyring(home)
+                self._gatekeeper = Gatekeeper(self._context, keyring)
+                self._doors.append(Door(self._context, keyring))
+            self._doors[2].bind(address)
+
+    def run(self) -> None:
+        """Serve until told to stop. Clients wait until the first worker has named the programs."""
+        signals, broker = self._signals, self._broker
+        own = self._sources(self._doors[:1])
+        while self._supervisor.count and not broker.workers and not signals.stop_wanted:
+            self._turn(own)
+            if self._supervisor.false_starts >= 2:
+                raise Refusal("The workers can't start. Their own messages, above, say why.")
+        log.info("ready", addresses=self._addresses, pid=os.getpid())
+        logs.flush()
+        everyone = self._sources(self._doors)
+        while not signals.stop_wanted:
+            self._turn(everyone)
+        # What is not done by then stays in the journal for the next start.
+        until = self._now + (0 if self._settings.private else _FINISH_ON_STOP_S)
+        while self._now < until and broker.tasks and self._supervisor.count:
+            self._turn(own)
+        log.info("stopped", unfinished=len(broker.tasks))
+
+    def close(self) -> None:
+        for door in self._doors:
+            door.close(linger_ms=0 if self._settings.private else 500)
+        self._context.destroy()
+        self._journal.close()
+
+    def _sources(self, doors: list[Door]) -> list[Any]:
+        sources: list[Any] = [self._signals.fd, *(door.socket for door in doors)]
+        if self._gatekeeper is not None and len(doors) > 1:
+            sources.append(self._gatekeeper.socket)
+        if self._settings.embedded and not self._signals.stop_wanted:
+            sources.append(0)
+        return sources
+
+    def _turn(self, sources: list[Any]) -> None:
+        ready = poll(sources, self._timeout_s())
+        # Time in which the daemon itself stood still must not count against workers and jobs.
+        turn = time.monotonic()
+        self._now += min(turn - self._last_turn, 2 * _TICK_S)
+        self._last_turn = turn
+        for door in self._doors:
+            if door.socket in ready:
+                self._read(door)
+                self._retry_s = _RETRY_BLOCKED_S[0]
+        if self._gatekeeper is not None and self._gatekeeper.socket in ready:
+            origin, name = self._gatekeeper.answer()
+            log.info("connected" if name else "unknown key refused", user=name, origin=origin)
+        if self._signals.fd in ready:
+            self._signals.drain()
+            self._crew.bury()
+        if 0 in ready:
+            self._signals.stop_wanted = True  # The lifeline: whoever started this daemon is gone.
+        if self._now >= self._next_tick:
+            self._tick()
+        # Programs have no side effects, so workers may start while the journal is being written.
+        if not self._ledger.stuck:
+            self._crew.dispatch(self._now)
+        for entry in self._ledger.commit():
+            self._crew.cancel(entry.record.id)
+        self._peers.flush()
+        logs.flush()
+
+    def _timeout_s(self) -> float:
+        if self._peers.is_catching_up:
+            return 0
+        timeout_s = self._next_tick - self._now
+        if self._peers.is_blocked:
+            timeout_s = min(timeout_s, self._retry_s)
+            self._retry_s = min(2 * self._retry_s, _RETRY_BLOCKED_S[1])
+        return timeout_s
+
+    def _tick(self) -> None:
+        self._next_tick = self._now + _TICK_S
+        self._crew.check(self._now)
+        self._peers.sweep()
+        self._ledger.retry()
+        self._journal.prune(time.time(), self._settings.keep_s, self._settings.keep_bytes)
+        self._desk.measure_disk()
+
+    def _read(self, door: Door) -> None:
+        for route, envelope, frame in door.receive(_MESSAGES_A_TURN):
+            public_key, user = None, LOCAL
+            if door.keyring is not None:
+                public_key = str(frame.get("User-Id"))
+                user = door.keyring.user(public_key) or NOBODY
+            body = _decode(envelope, frame.bytes)
+            if isinstance(body, dict) and body.get("type") in WORKER_TYPES:
+                try:
+                    self._crew.hear(Seat(door, route, public_key, None), user, body, self._now)
+                    continue
+                except Refusal as refusal:
+                    body = refusal
+            is_text = isinstance(body, str)
+            can_stream = is_text and frame.get("Socket-Type") != "REQ"
+            peer = self._peers.find(door, route, public_key, user)
+            self._desk.serve(peer, _reply_envelope(envelope), body, can_stream)
+
+
+def _reply_envelope(envelope: list[bytes]) -> tuple[bytes, ...]:
+    """The frames up to the empty one that REQ sockets and proxies add, if there is one."""
+    head = envelope[: envelope.index(b"") + 1] if b"" in envelope else []
+    return tuple(head) if len(head) <= 8 and all(len(part) <= 255 for part in head) else ()
+
+
+def _decode(envelope: list[bytes], frame: bytes) -> str | Message | Refusal:
+    if envelope and len(_reply_envelope(envelope)) != len(envelope):
+        return Refusal(_TOO_MANY_FRAMES, "bad_message")
+    if (text := as_text(frame)) is not None:
+        return text
+    try:
+        return unpack(frame, _MOST_ITEMS)
+    except Refusal as refusal:
+        return refusal

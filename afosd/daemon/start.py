@@ -1,0 +1,65 @@
+"""Bring a daemon up and take it down."""
+
+import contextlib
+import gc
+import os
+import resource
+import sys
+
+from afosd.daemon.settings import Settings
+from afosd.home import Home
+from afosd.refusal import Refusal
+from afosd.signals import Signals
+from afosd.supervisor import Supervisor
+
+
+def serve(home: Home, settings: Settings) -> None:
+    os.umask(0o077)
+    signals = Signals()
+    home.claim()
+    _allow_many_connections()
+    supervisor = Supervisor(
+        settings.workers,
+        home.worker_address,
+        None,
+        settings.memory_mb,
+        preload=not settings.private,
+    )
+    with contextlib.ExitStack() as on_exit:
+        on_exit.callback(supervisor.stop)
+        supervisor.fill()
+        # Imported only now, so that the workers and the daemon load side by side.
+        from afosd import log
+        from afosd.daemon.server import Server
+
+        log.configure(settings.log_level)
+        on_exit.callback(log.flush)
+        server = Server(home, settings, supervisor, signals)
+        on_exit.callback(server.close)
+        on_exit.callback(supervisor.stop)
+        gc.freeze()
+        server.run()
+
+
+def _allow_many_connections() -> None:
+    with contextlib.suppress(ValueError, OSError):
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(hard, 8192)), hard))
+
+
+def serve_embedded(path: str, private: bool) -> int:
+    """What `afosd.embedded` runs in the child process."""
+    settings = Settings(embedded=True, private=private, log_level="warning")
+    home = Home(path)
+    try:
+        serve(home, settings._replace(workers=1) if private else settings)
+    except (Refusal, OSError) as error:
+        print(error, file=sys.stderr)
+        return 1
+    if private:
+        # Its parent may have been killed, and can't be relied on to do this.
+        import shutil
+
+        shutil.rmtree(home.socket_folder, ignore_errors=True)
+        shutil.rmtree(home.path, ignore_errors=True)
+    os._exit(0)

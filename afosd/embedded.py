@@ -1,0 +1,36 @@
+"""A daemon that lives only as long as the process that starts it."""
+
+import os
+import shutil
+import tempfile
+
+from afosd.home import Home
+from afosd.spawn import reap, spawn
+
+
+class EmbeddedDaemon:
+    """With no `home` it is private: one worker, and a journal that goes when it does."""
+
+    def __init__(self, home: Home | None = None) -> None:
+        self._private = home is None
+        self._home = home or Home(tempfile.mkdtemp(prefix="afos-"))
+        self.address = self._home.address
+        os.makedirs(self._home.path, mode=0o700, exist_ok=True)
+        with open(self._home.file("embedded.log"), "wb") as log:
+            arguments = (self._home.path, self._private)
+            self._process = spawn("afosd.daemon.start", "serve_embedded", *arguments, stderr=log)
+
+    def failure(self) -> str | None:
+        """Why the daemon has ended; None while it runs."""
+        if self._process.poll() is None:
+            return None
+        try:
+            with open(self._home.file("embedded.log"), errors="replace") as log:
+                return log.readlines()[-1].strip()
+        except (OSError, IndexError):
+            return f"It ended with status {self._process.returncode}."
+
+    def stop(self) -> None:
+        reap(self._process, grace_s=5.0)
+        if self._private:
+            shutil.rmtree(self._home.path, ignore_errors=True)

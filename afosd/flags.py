@@ -1,0 +1,46 @@
+"""Command-line flags and checks that more than one executable has."""
+
+import argparse
+import math
+import os
+from collections.abc import Callable
+
+DEFAULT_MEMORY_MB = 4096
+
+
+def at_least(least: float, kind: Callable[[str], float] = float) -> Callable[[str], float]:
+    def number(text: str) -> float:
+        if not least <= (value := kind(text)) < math.inf:
+            raise argparse.ArgumentTypeError(f"must be at least {least:g}")
+        return value
+
+    return number
+
+
+def default_workers() -> int:
+    """At least two, so that a quick job can pass a slow one."""
+    return max(2, min(4, os.cpu_count() or 2))
+
+
+def add_worker_flags(parser: argparse.ArgumentParser, *, least: int, default: int) -> None:
+    parser.add_argument(
+        "--workers",
+        type=at_least(least, int),
+        default=default,
+        metavar="N",
+        help="worker processes to run (default: %(default)s)",
+    )
+    parser.add_argument(
+        "--memory-mb",
+        type=at_least(256, int),
+        default=DEFAULT_MEMORY_MB,
+        metavar="MB",
+        help="memory limit of each worker (default: %(default)s)",
+    )
+
+
+def add_connection_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--connect", metavar="ADDR", help="the daemon, as tcp://HOST:PORT (or AFOS_ADDRESS)"
+    )
+    parser.add_argument("--key", metavar="FILE", help="a file from `afosd keygen` (or AFOS_KEY)")

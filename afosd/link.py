@@ -1,0 +1,131 @@
+"""One client connection that loses nothing: it resends under the same id until it is answered."""
+
+import itertools
+import os
+import time
+from typing import TYPE_CHECKING, Any
+
+from afosd.attachments import read_attachments
+from afosd.protocol import MAX_LINE_BYTES, VERSION, Message, pack, unpack
+from afosd.refusal import Refusal
+from afosd.transport import Dialer
+
+if TYPE_CHECKING:
+    from afosd.keys import Key
+
+_ID_LETTERS = "abcdefghijkmnpqrstuvwxyz23456789"
+_RETRY_BUSY_S = 0.2
+
+
+class Link:
+    """Requests go out with `command` and `request`; `receive` gives what comes back.
+
+    Each request yields exactly one closing message, however often it had to be sent. Nothing here
+    blocks but `receive`. One thread at a time may use a link.
+    """
+
+    def __init__(self, address: str, key: "Key | None" = None) -> None:
+        self._dialer = Dialer(address, key)
+        self._prefix = "".join(_ID_LETTERS[byte % 32] for byte in os.urandom(10))
+        self._numbers = itertools.count(1)
+        self._open: dict[str, bytes] = {}
+        self._detached: set[str] = set()
+        self._busy: list[str] = []
+        self._retry_at = 0.0
+        self._connections = 1
+        self.open_bytes = 0
+
+    @property
+    def address(self) -> str:
+        return self._dialer.address
+
+    @property
+    def connected(self) -> bool:
+        return self._dialer.connected
+
+    @property
+    def ever_connected(self) -> bool:
+        return self._dialer.connections > 0
+
+    def command(self, line: str, **extras: Any) -> str:
+        """Send a command line, with the files that it names. Gives the request's id."""
+        # One character over the limit is all that the daemon needs to refuse it.
+        line = line[: MAX_LINE_BYTES + 1]
+        if files := read_attachments(line):
+            extras["files"] = files
+        return self.request("command", command=line, **extras)
+
+    def request(self, type: str, id: str | None = None, **fields: Any) -> str:
+        """Send any request of docs/protocol.md. Gives its id."""
+        id = id or f"{self._prefix}-{next(self._numbers)}"
+        self.forget(id)
+        if fields.get("detach"):
+            self._detached.add(id)
+        frame = self._keep(id, {"v": VERSION, "type": type, "id": id, **fields})
+        # ZeroMQ holds messages for the first connection. On each later one, we resend them all.
+        if self.connected or not self.ever_connected:
+            self._dialer.send(frame)
+        return id
+
+    def is_open(self, id: str) -> bool:
+        return id in self._open
+
+    def forget(self, id: str) -> None:
+        """Stop waiting for a request. The daemon still does the work and keeps the reply."""
+        self.open_bytes -= len(self._open.pop(id, b""))
+        self._detached.discard(id)
+
+    def receive(self, timeout_s: float, wake_fd: int | None = None) -> list[Message]:
+        """Wait up to `timeout_s`, and give the messages on open requests; perhaps none.
+
+        Raises `Refusal` if the daemon won't take the key.
+        """
+        if self._busy:
+            timeout_s = min(timeout_s, _RETRY_BUSY_S)
+        frames = self._dialer.receive(timeout_s, wake_fd)
+        messages = [message for message in map(unpack, frames) if self._is_news(message)]
+        if self._dialer.connections > self._connections:
+            self._connections = self._dialer.connections
+            self._resend(list(self._open))
+        elif self._busy and time.monotonic() >= self._retry_at:
+            self._resend(self._busy)
+        return messages
+
+    def close(self) -> None:
+        self._dialer.close()
+
+    def _keep(self, id: str, message: Message) -> bytes:
+        frame = pack(message)
+        self.open_bytes += len(frame) - len(self._open.get(id, b""))
+        self._open[id] = frame
+        return frame
+
+    def _resend(self, ids: list[str]) -> None:
+        self._busy = []
+        for id in ids:
+            if id in self._open:
+                self._dialer.send(self._open[id])
+
+    def _is_news(self, message: Message) -> bool:
+        id, kind, error = message.get("id"), message.get("type"), message.get("error")
+        if id is None and error and error["code"] != "busy":
+            raise Refusal(error["message"], error["code"])
+        if id not in self._open:
+            return False
+        if error and error["code"] == "busy":
+            self._busy.append(id)
+            self._retry_at = time.monotonic() + _RETRY_BUSY_S
+            return False
+        if kind in ("watching", "event"):
+            return self._advance(id, message)
+        if kind != "progress" and (kind != "accepted" or id in self._detached):
+            self.forget(id)
+        return True
+
+    def _advance(self, id: str, message: Message) -> bool:
+        """Move a watch's place on, so that it resumes there on the next connection."""
+        watch = unpack(self._open[id])
+        if message["type"] == "event" and message["seq"] <= (watch.get("after") or 0):
+            return False
+        self._keep(id, watch | {"after": message["seq"]})
+        return True

@@ -1,0 +1,44 @@
+"""Start a child process of ours that can't outlive its parent."""
+
+import os
+import subprocess
+import sys
+from typing import IO, Any
+
+_ROOT = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+
+
+def spawn(
+    module: str, function: str, *arguments: object, stderr: IO[Any] | None = None
+) -> subprocess.Popen[bytes]:
+    """Call `module.function(*arguments)` in a new Python.
+
+    The child's standard input is its lifeline: it reads as ended once this process is gone, even
+    by kill -9. `-P` keeps the current folder off the child's path, so that a user's own
+    `workers.py` does no harm, and its own session keeps Ctrl-C for the parent to handle.
+    """
+    code = f"import sys; sys.path.insert(0, {_ROOT!r}); import {module} as m; "
+    code += f"sys.exit(m.{function}(*{arguments!r}))"
+    # One job runs at a time in a worker, and each BLAS thread would add to its memory and start-up.
+    threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", code],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=stderr,
+        env=threads | dict(os.environ),
+        start_new_session=True,
+    )
+
+
+def reap(child: subprocess.Popen[bytes], grace_s: float = 0.0) -> None:
+    """Cut the lifeline, and kill the child if it has not ended within the grace."""
+    assert child.stdin is not None
+    child.stdin.close()
+    try:
+        if grace_s:
+            child.terminate()
+        child.wait(grace_s)
+    except subprocess.TimeoutExpired:
+        child.kill()
+        child.wait()

@@ -1,0 +1,142 @@
+"""`afos`: one command, a script of them, or the console."""
+
+import argparse
+import os
+import re
+import signal
+import sys
+
+from afosd.client import Client, Unavailable
+from afosd.flags import add_connection_flags, at_least
+from afosd.refusal import Refusal
+from afosd.text import clean
+from afosd.words import split_head
+from console.printer import Printer
+
+DONE, REFUSED, WRONG_USE, NO_ANSWER = 0, 1, 2, 3
+
+_USAGE = """afos [flags]              the console
+       afos [flags] COMMAND...   one command, such as RUN:FZL 1012/3050/5700/0 or HELP
+       afos [flags] - | -f FILE  a command a line, replies in the same order"""
+_STATUSES = "exit status: 0 all done; 1 refused or failed; 2 wrong use; 3 no daemon or no answer"
+
+
+def main() -> int:
+    flags, line = _read_arguments(sys.argv[1:])
+    try:
+        if line is None and flags.file is None:
+            from console.screen import run_console
+
+            return run_console(flags.connect, flags.key, bell=not flags.no_bell)
+        return _run(flags, line)
+    except Unavailable as error:
+        return _complain(error, NO_ANSWER)
+    except Refusal as error:
+        return _complain(error, WRONG_USE if error.code in ("bad_address", "usage") else REFUSED)
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except OSError as error:
+        return _complain(error, REFUSED)
+
+
+def _complain(error: Exception, status: int) -> int:
+    print(f"afos: {clean(str(error))}", file=sys.stderr)
+    return status
+
+
+def _run(flags: argparse.Namespace, line: str | None) -> int:
+    printer = Printer(as_json=flags.json)
+    script = None
+    if line is None:
+        from console.script import Script
+
+        script = Script(flags.file)
+    progress = printer.progress if sys.stderr.isatty() else None
+    with (
+        Client(flags.connect, flags.key, timeout=flags.timeout, progress=progress) as client,
+        printer,
+    ):
+        if script is not None:
+            for reply in client.run_many(script.commands(when_idle=printer.flush)):
+                printer.show(reply, place=script.next_place())
+        elif line is not None and _is_watch(line):
+            for reply in client.watch(split_head(line).subject):
+                printer.show_event(reply)
+        elif line is not None:
+            reply = client.run(line, plot=_ending(flags.plot), out=_ending(flags.out))
+            printer.show(reply)
+            printer.save(reply, plot=flags.plot, out=flags.out)
+    return DONE if printer.all_ok else REFUSED
+
+
+def _is_watch(line: str) -> bool:
+    head = split_head(line)
+    return head.verb == "WATCH" and not line[head.end :].strip()
+
+
+def _ending(path: str | None) -> str | None:
+    return os.path.splitext(path)[1][1:].lower() if path else None
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="afos", usage=_USAGE, epilog=_STATUSES, allow_abbrev=False
+    )
+    add = parser.add_argument
+    add("-f", "--file", metavar="FILE", help="run the commands in this file")
+    add("--json", action="store_true", help="print each reply as one line of JSON")
+    add("--plot", metavar="F.png", help="write the program's chart (.png, .svg or .pdf)")
+    add("--out", metavar="F", help="write the program's results (.csv, .nc or .cards)")
+    add_connection_flags(parser)
+    add("--timeout", type=at_least(0.001), metavar="S", help="seconds to wait for each reply")
+    add("--no-bell", action="store_true", help="start the console with its bell off")
+    add("--version", action="store_true", help="print afos's version")
+    return parser
+
+
+def _read_arguments(arguments: list[str]) -> tuple[argparse.Namespace, str | None]:
+    """The flags, and the command if one is given. Its words may look like flags, as -5/3/8 does."""
+    parser = _parser()
+    flags, words = parser.parse_known_args(arguments)
+    if flags.version:
+        from importlib.metadata import version
+
+        print(f"afos {version('afos')}")
+        parser.exit()
+    words = [word for word in words if word != "--"]
+    if unknown := [word for word in words if re.match("-(-|[A-Za-z])", word)]:
+        parser.error(f"there is no flag {unknown[0]}")
+    if (words and flags.file) or ("-" in words and len(words) > 1):
+        parser.error("give one of a command, - and -f FILE")
+    if words == ["-"] or not (words or flags.file or sys.stdin.isatty()):
+        flags.file, words = "-", []
+    if not words and flags.file is None and (flags.json or flags.timeout):
+        parser.error("--json and --timeout go with a command, - or -f FILE")
+    for flag, path in (("--plot", flags.plot), ("--out", flags.out)):
+        if path is not None and (fault := _output_fault(path, words)):
+            parser.error(f"{flag} {path}: {fault}")
+    return flags, " ".join(map(_requoted, words)) if len(words) > 1 else next(iter(words), None)
+
+
+def _output_fault(path: str, words: list[str]) -> str | None:
+    if not words or _is_watch(" ".join(words)):
+        return "it goes with one command that has one reply"
+    if not _ending(path):
+        return "the name needs an ending, which chooses the format"
+    if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
+        return "name a file in a folder that exists"
+    return None
+
+
+def _requoted(word: str) -> str:
+    """Put back the quotes that the shell took from a path or a value with spaces."""
+    found = re.fullmatch(r"(\w+=@?|@)(.*\s.*)", word)
+    if found is None or found[2][0] in "\"'":
+        return word
+    if re.search(r"\s(\w+=|@)", found[2]) and not os.path.exists(found[2]):
+        return word
+    quote = "'" if '"' in found[2] else '"'
+    return f"{found[1]}{quote}{found[2]}{quote}"

@@ -1,0 +1,28 @@
+import pytest
+from hypothesis import settings
+
+from tests.daemon import Office
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _no_test_touches_the_users_own_state(tmp_path, monkeypatch):
+    monkeypatch.setenv("AFOS_HOME", str(tmp_path / "home"))
+    monkeypatch.delenv("AFOS_ADDRESS", raising=False)
+    monkeypatch.delenv("AFOS_KEY", raising=False)
+
+
+@pytest.fixture
+def office(tmp_path):
+    """A home with no daemon yet."""
+    with Office(tmp_path) as office:
+        yield office
+
+
+@pytest.fixture(scope="session")
+def served(tmp_path_factory):
+    """A running daemon that tests share, and so must not harm or give alarms."""
+    with Office(tmp_path_factory.mktemp("served")) as office:
+        yield office.start()

@@ -1,0 +1,64 @@
+"""Programs that misbehave on request. Workers find them when this folder is on PYTHONPATH."""
+
+import os
+import signal
+import time
+
+from workers.program import Declaration, Field, Program, Result
+
+
+def echo(job):
+    n = job.fields["n"] if job.fields else len(job.file.data)
+    data = {"n": n, "pid": os.getpid(), "today": job.today, "pad": "x" * job.options.get("PAD", 0)}
+    return Result([f"ECHO {n}"], data)
+
+
+def nap(job):
+    seconds, began = job.fields["seconds"], time.monotonic()
+    while (slept := time.monotonic() - began) < seconds:
+        job.progress(slept / seconds, "napping")
+        time.sleep(min(0.02, seconds))
+    return Result([f"NAPPED {seconds:g} s"], {"n": job.options.get("N"), "pid": os.getpid()})
+
+
+def fault(job):
+    actions = {
+        "CRASH": lambda: os.kill(os.getpid(), signal.SIGKILL),
+        "STOP": lambda: os.kill(os.getpid(), signal.SIGSTOP),
+        "HANG": lambda: time.sleep(3600),
+        "MEMORY": lambda: bytearray(2**30),
+        "BUG": lambda: 1 / 0,
+        "EXTRA": lambda: (_ for _ in ()).throw(ModuleNotFoundError(name="matplotlib")),
+    }
+    actions[job.fields["kind"]]()
+    return Result(["SURVIVED"], {})
+
+
+ECHO = Program(
+    Declaration(
+        "ECHO",
+        "Give a number back",
+        fields=(Field("n", "any number", "integer"),),
+        options=(Field("PAD", "bytes to add", "integer"),),
+        file="anything, to be measured",
+        alarm_keys=("n",),
+        quick=True,
+    ),
+    echo,
+)
+NAP = Program(
+    Declaration(
+        "NAP",
+        "Take a while",
+        fields=(Field("seconds", "how long", unit="s", low=0),),
+        options=(Field("N", "a number to give back", "integer"),),
+    ),
+    nap,
+)
+_KINDS = ("CRASH", "STOP", "HANG", "MEMORY", "BUG", "EXTRA")
+FAULT = Program(
+    Declaration(
+        "FAULT", "Go wrong", fields=(Field("kind", "how", "choice", choices=_KINDS),), quick=True
+    ),
+    fault,
+)

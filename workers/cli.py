@@ -1,0 +1,41 @@
+"""`afos-worker`: lend this machine's processors to a daemon."""
+
+import argparse
+import os
+import select
+
+from afosd import log as logs
+from afosd.client import chosen_address
+from afosd.flags import add_connection_flags, add_worker_flags
+from afosd.home import Home
+from afosd.log import log
+from afosd.signals import Signals
+from afosd.supervisor import DENIED, Supervisor
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        prog="afos-worker", description="Run afos programs for a daemon, here or elsewhere."
+    )
+    add_connection_flags(parser)
+    add_worker_flags(parser, least=1, default=1)
+    flags = parser.parse_args()
+    address = chosen_address(flags.connect) or Home().address
+    key_path = flags.key or os.environ.get("AFOS_KEY")
+    logs.configure("info")
+    signals = Signals()
+    supervisor = Supervisor(flags.workers, address, key_path, flags.memory_mb, preload=True)
+    log.info("starting", address=address, workers=flags.workers)
+    try:
+        while not signals.stop_wanted:
+            for pid, status in supervisor.collect():
+                if status == DENIED:
+                    return 1
+                log.info("worker ended", pid=pid, status=status)
+            supervisor.fill()
+            logs.flush()
+            select.select([signals.fd], [], [], 1.0)
+            signals.drain()
+    finally:
+        supervisor.stop()
+    return 0
