@@ -5,11 +5,11 @@ import traceback
 
 from afosd.daemon import requests
 from afosd.daemon.broker import Task
+from afosd.daemon.control import Control, refuse_extra_words, unknown_id
 from afosd.daemon.journal import Record
 from afosd.daemon.ledger import SPARE_DISK_BYTES, accepted_frame, disk_full
 from afosd.daemon.peers import BUSY, REVOKED, Peer, Peers, Slot, Watch
 from afosd.daemon.requests import Request
-from afosd.daemon.verbs import Verbs, refuse_extra_words, unknown_id
 from afosd.grammar import find_program, parse_run
 from afosd.keys import NOBODY, WORKER
 from afosd.log import log
@@ -27,10 +27,10 @@ _CHANGES = ("RUN", "CANCEL", "ALARM", "UNALARM")
 
 
 class Desk:
-    def __init__(self, peers: Peers, verbs: Verbs) -> None:
-        self._peers, self._verbs = peers, verbs
-        self._journal, self._ledger = verbs.journal, verbs.ledger
-        self._broker, self._crew = verbs.broker, verbs.crew
+    def __init__(self, peers: Peers, control: Control) -> None:
+        self._peers, self._control = peers, control
+        self._journal, self._ledger = control.journal, control.ledger
+        self._broker, self._crew = control.broker, control.crew
         self._free_bytes = self._journal.free_bytes()
 
     def measure_disk(self) -> None:
@@ -81,9 +81,9 @@ class Desk:
             self._command(slot, request)
         elif request.type == "result":
             if not self._resume(slot, request, None):
-                raise unknown_id(request.id, self._verbs.private)
+                raise unknown_id(request.id, self._control.private)
         elif request.type == "status":
-            self._send(slot, "status", self._verbs.counts())
+            self._send(slot, "status", self._control.counts())
         else:
             declarations = [program.to_wire() for program in self._crew.programs.values()]
             self._send(slot, "programs", {"programs": declarations})
@@ -145,7 +145,7 @@ class Desk:
     def _perform(self, slot: Slot, request: Request, head: Head) -> Message:
         if (request.plot or request.out) and head.verb != "SHOW":
             raise Refusal("Only RUN and SHOW take --plot and --out. Leave it out.", "bad_command")
-        fields = self._verbs.perform(request.command, head, slot.peer.user)
+        fields = self._control.perform(request.command, head, slot.peer.user)
         return (
             answer(request.id, request.command, None, text=[], data={})
             | fields

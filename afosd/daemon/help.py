@@ -6,18 +6,8 @@ from afosd.declaration import Declaration, Field
 from afosd.grammar import input_forms
 from afosd.text import wrap
 from afosd.values import describe
+from afosd.verbs import VERBS
 
-VERBS = {
-    "RUN": ("RUN:NAME input [KEY=value ...]", "run a program on fields, @file or EXAMPLE"),
-    "HELP": ("HELP[:NAME]", "this list, or a program's fields and options"),
-    "STATUS": ("STATUS", "workers, queue and counts"),
-    "LIST": ("LIST[:NAME]", "the latest jobs, with their ids"),
-    "SHOW": ("SHOW:id", "a reply again"),
-    "CANCEL": ("CANCEL:id", "stop a queued or running job"),
-    "WATCH": ("WATCH[:NAME]", "follow the office's replies"),
-    "ALARM": ("ALARM[:NAME key<value]", "mark replies that match, or list the alarms"),
-    "UNALARM": ("UNALARM:id", "remove an alarm"),
-}
 _PLACEHOLDERS = {"file": "@file", "date": "YYYY-MM-DD", "flag": "0|1"}
 
 

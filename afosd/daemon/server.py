@@ -9,6 +9,7 @@ import zmq
 from afosd import log as logs
 from afosd.daemon.alarms import Alarms
 from afosd.daemon.broker import Broker
+from afosd.daemon.control import Control
 from afosd.daemon.crew import WORKER_TYPES, Crew, Seat
 from afosd.daemon.desk import Desk
 from afosd.daemon.journal import Journal
@@ -16,7 +17,6 @@ from afosd.daemon.ledger import Ledger
 from afosd.daemon.peers import Peers
 from afosd.daemon.requests import as_text
 from afosd.daemon.settings import Settings
-from afosd.daemon.verbs import Verbs
 from afosd.home import Home
 from afosd.keys import LOCAL, NOBODY, Keyring
 from afosd.log import log
@@ -51,7 +51,7 @@ class Server:
         self._crew = Crew(self._broker, self._ledger, journal, supervisor)
         parts = (journal, self._ledger, self._broker, self._crew, alarms)
         self._desk = Desk(
-            self._peers, Verbs(*parts, self._addresses, settings.private, time.time())
+            self._peers, Control(*parts, self._addresses, settings.private, time.time())
         )
         self._desk.recover()
         self._now = self._next_tick = 0.0

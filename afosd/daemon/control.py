@@ -17,6 +17,7 @@ from afosd.keys import OWNER, User
 from afosd.protocol import Message, unpack
 from afosd.refusal import Refusal
 from afosd.text import WIDTH, brief, suggest
+from afosd.verbs import VERBS
 from afosd.words import Head
 
 _LISTED = 20
@@ -27,7 +28,7 @@ _PRIVATE = (
 
 
 @dataclass
-class Verbs:
+class Control:
     """Each verb gives the fields of its reply: `text` and `data` at the least."""
 
     journal: Journal
@@ -64,14 +65,14 @@ class Verbs:
         elif head.verb in self.crew.programs:
             message = f"{head.verb} is a program, not a command. Write RUN:{head.verb}."
         else:
-            message = f"There is no command {brief(head.verb)}. {suggest(head.verb, help.VERBS)}"
+            message = f"There is no command {brief(head.verb)}. {suggest(head.verb, VERBS)}"
         return Refusal(message, "unknown_command", head.verb_span)
 
     def _help(self, head: Head) -> Message:
         programs, subject = self.crew.programs, head.subject.upper()
         if not subject:
             return {"text": help.overview(programs), "data": {"programs": sorted(programs)}}
-        if subject in help.VERBS and subject not in programs:
+        if subject in VERBS and subject not in programs:
             return {"text": help.verb_help(subject), "data": {}}
         found = find_program(head, programs)
         return {"program": found.name, "text": help.program_help(found), "data": found.to_wire()}
@@ -172,7 +173,7 @@ class Verbs:
 def refuse_extra_words(line: str, head: Head) -> None:
     if extra := line[head.end :].strip():
         raise Refusal(
-            f"'{brief(extra)}' has no place in {head.verb}. Write {help.VERBS[head.verb][0]}.",
+            f"'{brief(extra)}' has no place in {head.verb}. Write {VERBS[head.verb][0]}.",
             "bad_command",
             (line.index(extra, head.end), len(line)),
         )
