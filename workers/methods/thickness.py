@@ -72,8 +72,7 @@ def evaluate(
     ):
         day = date.month * 30 + date.day - 30 + 180 * (lat_deg < 0)
         return formula(FLOATS, slp_mb, h700_m, h500_m, day, bool(precip))
-    lat_deg = _floats(lat_deg)
-    day = _day_of_360(date) + np.where(np.isnan(lat_deg), np.nan, 180.0 * (lat_deg < 0))
+    day = northern_day(date, lat_deg)
     outputs = _in_blocks(formula, [*map(_floats, (slp_mb, h700_m, h500_m)), day, _floats(precip)])
     return [output[()] for output in outputs]
 
@@ -102,14 +101,16 @@ def _in_blocks(formula: Formula, inputs: list[Values]) -> list[Values]:
     return [output.reshape(shape) for output in outputs]
 
 
-def _day_of_360(date: Any) -> Values:
+def northern_day(date: Any, lat_deg: Values) -> Values:
+    """The day of a year of 30-day months, counted on by six months south of the equator."""
     given = np.asarray(date)
     if given.dtype.kind in "biuf" and given.size:
         raise TypeError("date must be a datetime.date, ISO text or datetime64, not a number")
     days = given.astype("datetime64[D]")
     months = days.astype("datetime64[M]")
     day = months.astype(int) % 12 * 30 + (days - months).astype(float) + 1
-    return np.where(np.isnat(days), np.nan, day)
+    lat_deg = _floats(lat_deg)
+    return np.where(np.isnat(days) | ~np.isfinite(lat_deg), np.nan, day + 180 * (lat_deg < 0))
 
 
 def _plausible(slp_mb: Values, h700_m: Values, h500_m: Values) -> Values:

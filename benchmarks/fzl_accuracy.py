@@ -1,0 +1,125 @@
+"""The errors of Mielke's listing and of the best estimate, on soundings and on model grids.
+
+python -m benchmarks.fzl_accuracy
+"""
+
+import numpy as np
+
+from benchmarks.common import SHARED_DATA
+from benchmarks.fzl_fit import MOIST_PERCENT, OBSERVED, fit, is_moist, predict, read_soundings
+from workers.methods.best_level import FT_PER_M, best_level
+from workers.methods.freezing_level import freezing_level
+
+FOLDS = 10
+SEASONS = ("winter", "spring", "summer", "autumn")
+GFS_FILES = ("gfs_20111011_fzl_fields.grib2", "gfs_20110115_fzl_fields.grib2")
+HEADING = f"{'feet':30}{'n':>6}{'listing':>9}{'bias':>6}{'best':>7}{'bias':>6}{'in range':>10}"
+
+
+def held_out(soundings):
+    """Dry and wet-bulb estimates, each from constants fitted without that sounding's station."""
+    fold = np.unique(soundings.station, return_inverse=True)[1] % FOLDS
+    dry, wet = np.empty((2, 3, len(soundings)))
+    for left_out in (fold == number for number in range(FOLDS)):
+        constants = fit(soundings[~left_out])
+        dry[:, left_out] = predict(constants, soundings[left_out])
+        wet[:, left_out] = predict(constants, soundings[left_out], precip=True)
+    return dry, wet
+
+
+def score(label, true_ft, listing_ft, best, chosen=True):
+    """Print a row; return the two mean absolute errors, the estimate's bias and its coverage."""
+    chosen = chosen & np.isfinite(true_ft)
+    true_ft, (level_ft, low_ft, high_ft) = true_ft[chosen], np.asarray(best)[:, chosen]
+    old, new = listing_ft[chosen] - true_ft, level_ft - true_ft
+    covered = np.mean((low_ft <= true_ft) & (true_ft <= high_ft))
+    print(
+        f"{label:30}{chosen.sum():6}{np.abs(old).mean():9.0f}{old.mean():+6.0f}"
+        f"{np.abs(new).mean():7.0f}{new.mean():+6.0f}{covered:10.1%}"
+    )
+    return np.abs(old).mean(), np.abs(new).mean(), new.mean(), covered
+
+
+def score_soundings():
+    """Print the table, and return whether each target is met."""
+    soundings = read_soundings()
+    inputs = soundings.slp, soundings.h700, soundings.h500, soundings.date
+    listing_ft, wet_listing_ft = (
+        freezing_level(*inputs, precip=precip, lat_deg=soundings.lat).freezing_level_ft
+        for precip in (False, True)
+    )
+    dry, wet = held_out(soundings)
+    print(f"Mean absolute error on soundings, whole stations left out in {FOLDS} folds\n{HEADING}")
+    _, error_ft, bias_ft, covered = score("all", soundings.observed_ft, listing_ft, dry)
+    targets = {
+        "error at most 380 ft": error_ft <= 380,
+        "bias within 100 ft": abs(bias_ft) <= 100,
+        "range covers 75-85%": 0.75 <= covered <= 0.85,
+    }
+    month = soundings.date.astype("datetime64[M]").astype(int) + 1 + 6 * (soundings.lat < 0)
+    for number, season in enumerate(SEASONS):
+        chosen = month % 12 // 3 == number
+        *_, bias_ft, covered = score(season, soundings.observed_ft, listing_ft, dry, chosen)
+        if season in ("winter", "summer"):
+            targets[f"{season} bias within 100 ft"] = abs(bias_ft) <= 100
+            targets[f"{season} range covers 75-85%"] = 0.75 <= covered <= 0.85
+    several = soundings.observed_crossings > 1
+    score("more than one crossing", soundings.observed_ft, listing_ft, dry, several)
+    moist = is_moist(soundings)
+    label = f"wet-bulb zero, humidity {MOIST_PERCENT}%+"
+    score(label, soundings.observed_wet_bulb_zero_ft, wet_listing_ft, wet, moist)
+    _report_frozen(soundings, listing_ft, dry[0])
+    return targets
+
+
+def _report_frozen(soundings, listing_ft, best_ft):
+    frozen = np.isnan(soundings.observed_ft)
+    print(f"Of {frozen.sum()} frozen columns, those given a level above the ground:")
+    for name, level_ft in (("listing", listing_ft), ("best", best_ft)):
+        above_ft = (level_ft - soundings.elevation_m * FT_PER_M)[frozen]
+        print(f"  {name}: {np.sum(above_ft > 0)}; by over 1,000 ft: {np.sum(above_ft > 1000)}")
+
+
+def read_gfs(path):
+    """Flat fields by the kind of their level, or by their pressure, with `lat` and `date`."""
+    import eccodes
+
+    fields = {}
+    with path.open("rb") as file:
+        while (message := eccodes.codes_grib_new_from_file(file)) is not None:
+            name = eccodes.codes_get(message, "level") or eccodes.codes_get(message, "typeOfLevel")
+            fields[name] = eccodes.codes_get_values(message)
+            fields["lat"] = eccodes.codes_get_array(message, "latitudes")
+            day = str(eccodes.codes_get(message, "validityDate"))
+            fields["date"] = f"{day[:4]}-{day[4:6]}-{day[6:]}"
+            eccodes.codes_release(message)
+    return fields
+
+
+def score_gfs():
+    print(f"\nAgainst the GFS's highest freezing level, 20N-70N; no grid was fitted\n{HEADING}")
+    targets = {}
+    for name in GFS_FILES:
+        gfs = read_gfs(SHARED_DATA / "grids" / name)
+        inputs = gfs["meanSea"] / 100, gfs[700], gfs[500], gfs["date"]
+        true_m = gfs["highestTroposphericFreezing"]
+        chosen = (gfs["lat"] >= 20) & (gfs["lat"] <= 70) & (true_m > gfs["surface"] + 100)
+        listing_ft, best = freezing_level(*inputs).freezing_level_ft, best_level(*inputs)
+        old_ft, new_ft, *_ = score(gfs["date"], true_m * FT_PER_M, listing_ft, best, chosen)
+        cut = 1 - new_ft / old_ft
+        targets[f"GFS {gfs['date']} error cut by a third ({cut:.1%})"] = cut >= 1 / 3
+    return targets
+
+
+def main():
+    if not OBSERVED.exists():
+        print("Skipped: the real files in ../shared/data are absent.")
+        return
+    targets = score_soundings() | score_gfs()
+    print()
+    for target, met in targets.items():
+        print(f"{'met' if met else 'MISSED':7}{target}")
+
+
+if __name__ == "__main__":
+    main()

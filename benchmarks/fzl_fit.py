@@ -1,0 +1,113 @@
+"""Fit the constants of `workers.methods.best_level` to observed soundings, and print them.
+
+python -m benchmarks.fzl_fit
+"""
+
+import csv
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from benchmarks.common import SHARED_DATA
+from workers.methods._arithmetic import ARRAYS
+from workers.methods.best_level import FITTED, FT_PER_M, Constants, levels_ft
+from workers.methods.thickness import northern_day
+
+OBSERVED = SHARED_DATA / "fzl" / "observed.csv"
+
+# The fit starts from two straight layers and from air at 80% humidity, and is drawn gently back.
+PRIOR = Constants(
+    temperatures=((6, 1.15, -0.15, 0), (0, 1, 0, 0), (0, 0.5, 0.5, 0), (-6, -0.15, 1.15, 0)),
+    log_margins=((6.5, 0, 0, 0), (6.5, 0, 0, 0)),
+    wet_cooling_c=(1.2, 1.3, 1.5, 1.8),
+    wet_log_margins=(0, 0),
+)
+PULL = np.array([5, 50, 50, 50])
+WET_PULL = 20
+MOIST_PERCENT = 70
+SMOOTH_FT = 100
+
+
+def read_soundings():
+    """The file as a record array. A sounding without a latitude is North American."""
+    with OBSERVED.open() as file:
+        rows = list(csv.DictReader(file))
+    columns = {name: [row[name] for row in rows] for name in rows[0]}
+    arrays = {
+        name: np.array(cells if name in ("station", "date") else [float(c or "nan") for c in cells])
+        for name, cells in columns.items()
+    }
+    arrays["lat"] = np.nan_to_num(arrays["lat"])
+    arrays["day"] = northern_day(arrays["date"], arrays["lat"])
+    return np.rec.fromarrays(list(arrays.values()), names=list(arrays))
+
+
+def predict(constants, soundings, precip=False):
+    inputs = soundings.slp, soundings.h700, soundings.h500, soundings.day
+    return levels_ft(constants, ARRAYS, *inputs, precip)
+
+
+def is_moist(soundings):
+    """The soundings that stand for precipitation, which the file does not record."""
+    return (soundings.rh850 >= MOIST_PERCENT) & (soundings.rh700 >= MOIST_PERCENT)
+
+
+def fit(soundings):
+    crossed = soundings[np.isfinite(soundings.observed_ft)]
+    moist = soundings[is_moist(soundings) & np.isfinite(soundings.observed_wet_bulb_zero_ft)]
+    constants = _fit_part(PRIOR, "temperatures", PULL, lambda c: _level_loss(c, soundings))
+    constants = _fit_part(constants, "log_margins", 0, lambda c: _range_loss(c, crossed, False))
+    constants = _fit_part(constants, "wet_cooling_c", WET_PULL, lambda c: _wet_loss(c, moist))
+    return _fit_part(constants, "wet_log_margins", 0, lambda c: _range_loss(c, moist, True))
+
+
+def _fit_part(constants, part, pull, loss):
+    start = np.array(getattr(constants, part), dtype=float)
+
+    def residuals(flat):
+        terms = flat.reshape(start.shape)
+        return np.append(loss(constants._replace(**{part: terms})), pull * (terms - start))
+
+    found = least_squares(residuals, start.ravel(), x_scale="jac").x.reshape(start.shape)
+    terms = (tuple(row) if start.ndim > 1 else row for row in found.round(3).tolist())
+    return constants._replace(**{part: tuple(terms)})
+
+
+def _level_loss(constants, soundings):
+    """Absolute error in the level. In a frozen column any height above the ground is error."""
+    level_ft = predict(constants, soundings)[0]
+    invented_ft = np.maximum(level_ft - soundings.elevation_m * FT_PER_M, 0)
+    frozen = np.isnan(soundings.observed_ft)
+    return _root_of_size(np.where(frozen, invented_ft, level_ft - soundings.observed_ft))
+
+
+def _wet_loss(constants, soundings):
+    level_ft = predict(constants, soundings, precip=True)[0]
+    return _root_of_size(level_ft - soundings.observed_wet_bulb_zero_ft)
+
+
+def _range_loss(constants, soundings, precip):
+    """That of quantile regression at 10% and 90%."""
+    true_ft = soundings.observed_wet_bulb_zero_ft if precip else soundings.observed_ft
+    _, low_ft, high_ft = predict(constants, soundings, precip)
+    outside_ft = np.concatenate([low_ft - true_ft, true_ft - high_ft])
+    return _root_of_size(outside_ft * np.where(outside_ft > 0, 0.9, 0.1), smooth_ft=1)
+
+
+def _root_of_size(error_ft, smooth_ft=SMOOTH_FT):
+    """Its square is the error's absolute value, with the corner at zero rounded off."""
+    return error_ft / np.sqrt(np.hypot(error_ft, smooth_ft) + smooth_ft)
+
+
+def main():
+    if not OBSERVED.exists():
+        print("Skipped: the soundings in ../shared/data/fzl are absent.")
+        return
+    constants = fit(read_soundings())
+    print(f"FITTED = {constants}")
+    change = max(np.abs(np.subtract(*pair)).max() for pair in zip(constants, FITTED, strict=True))
+    print(f"The largest difference from the constants in use is {change:.3f}.")
+
+
+if __name__ == "__main__":
+    main()

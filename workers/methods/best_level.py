@@ -1,0 +1,163 @@
+"""A better freezing level from Mielke's inputs, with its 80% range.
+
+Temperatures at four heights are linear in the two layers' mean temperatures, and the level is
+where the line through them crosses 0 C. `benchmarks.fzl_fit` fits the constants to soundings.
+"""
+
+import functools
+import math
+from typing import Any, NamedTuple
+
+from workers.methods._arithmetic import Arithmetic, Values
+from workers.methods.thickness import evaluate, layer_temperatures_c
+
+__all__ = ["BestLevel", "best_level", "best_profile"]
+
+FT_PER_M = 1 / 0.3048
+STANDARD_LAPSE_C_PER_M = 0.0065
+"""Taken to hold above 500 mb, and below the sea."""
+
+_LEAST_LAPSE_C_PER_M = 0.002
+
+Terms = tuple[float, float, float, float]
+
+
+class Constants(NamedTuple):
+    temperatures: tuple[Terms, ...]
+    """From sea level up: the weights of 1, the lower layer, the upper layer and the season."""
+    log_margins: tuple[Terms, ...]
+    """Down and up, in log feet: the weights of 1, the cooling, the level and the season."""
+    wet_cooling_c: Terms
+    """What precipitation takes off each of the four temperatures."""
+    wet_log_margins: tuple[float, float]
+    """What it adds to the two margins."""
+
+
+FITTED = Constants(
+    temperatures=(
+        (-0.204, 1.364, -0.486, 0.173),
+        (0.018, 0.995, 0.034, -0.495),
+        (3.435, 0.223, 0.72, -0.609),
+        (-3.127, -0.265, 0.998, 0.11),
+    ),
+    log_margins=((6.574, -0.663, -0.373, -0.048), (6.747, -1.169, -0.438, 0.036)),
+    wet_cooling_c=(0.942, 0.527, 2.114, 2.442),
+    wet_log_margins=(0.499, -0.005),
+)
+
+
+class BestLevel(NamedTuple):
+    """Feet above sea level, unrounded. All are 0 for a column that is frozen to the sea."""
+
+    freezing_level_ft: Values
+    low_ft: Values
+    """One true level in ten is lower than this."""
+    high_ft: Values
+    """One in ten is higher."""
+
+
+def best_level(
+    slp_mb: Values,
+    h700_m: Values,
+    h500_m: Values,
+    date: Any,
+    *,
+    precip: Values = False,
+    lat_deg: Values = 0.0,
+) -> BestLevel:
+    """The highest 0 C level, or with `precip` the wet-bulb zero of a moist column.
+
+    At sea level, half of h700, h700 and h500, T = a + b T_lower + c T_upper + d season, where the
+    layers' temperatures are hypsometric and the season runs from -1 in midwinter to 1 in midsummer.
+    The profile is made to cool by at least 2 C a kilometre, so it crosses 0 C once, and the
+    crossing moves without jumps. The arguments are those of `freezing_level`.
+
+    >>> [round(float(feet), -2) for feet in best_level(1012, 3050, 5700, "2026-01-15")]
+    [12200.0, 11300.0, 13100.0]
+    """
+    return BestLevel(*evaluate(_fitted_levels, slp_mb, h700_m, h500_m, date, precip, lat_deg))
+
+
+def best_profile(
+    slp_mb: Values, h700_m: Values, h500_m: Values, date: Any, *, lat_deg: Values = 0.0
+) -> tuple[list[Values], list[Values]]:
+    """The four heights in metres and temperatures in C behind `best_level`, from sea level up.
+
+    >>> best_profile(1012, 3050, 5700, "2026-01-15")[0][1].item()
+    1525.0
+    """
+    values = evaluate(_fitted_profile, slp_mb, h700_m, h500_m, date, False, lat_deg)
+    return list(values[:4]), list(values[4:])
+
+
+def levels_ft(
+    constants: Constants,
+    xp: Arithmetic,
+    slp_mb: Values,
+    h700_m: Values,
+    h500_m: Values,
+    day: Values,
+    precip: Values,
+) -> tuple[Values, Values, Values]:
+    """`best_level` for any constants, as fitting them needs."""
+    lower_c, upper_c = layer_temperatures_c(slp_mb, h700_m, h500_m)
+    season = _season(xp, day)
+    heights_m, temperatures_c = _profile(constants, xp, h700_m, h500_m, lower_c, upper_c, season)
+    if xp.any(precip):
+        pairs = zip(temperatures_c, constants.wet_cooling_c, strict=True)
+        temperatures_c = [t_c - precip * cooling_c for t_c, cooling_c in pairs]
+    level_ft = _crossing_m(xp, heights_m, temperatures_c) * FT_PER_M
+    # A stable or a cold column may hide an inversion, so its range is wider.
+    cooling = xp.minimum(xp.maximum(lower_c - upper_c, 6.0), 26.0) / 10 - 1.6
+    height = xp.minimum(xp.maximum(level_ft, 0.0), 18_000.0) / 10_000 - 1
+    down_ft, up_ft = [
+        xp.exp(b * cooling + c * height + (a + d * season + wet * precip))
+        for (a, b, c, d), wet in zip(constants.log_margins, constants.wet_log_margins, strict=True)
+    ]
+    return (
+        xp.maximum(level_ft, 0.0),
+        xp.maximum(level_ft - down_ft, 0.0),
+        xp.maximum(level_ft + up_ft, 0.0),
+    )
+
+
+_fitted_levels = functools.partial(levels_ft, FITTED)
+
+
+def _fitted_profile(
+    xp: Arithmetic, slp_mb: Values, h700_m: Values, h500_m: Values, day: Values, _precip: Values
+) -> list[Values]:
+    lower_c, upper_c = layer_temperatures_c(slp_mb, h700_m, h500_m)
+    profile = _profile(FITTED, xp, h700_m, h500_m, lower_c, upper_c, _season(xp, day))
+    return profile[0] + profile[1]
+
+
+def _season(xp: Arithmetic, day: Values) -> Values:
+    """-1 on 15 January and 1 on 15 July."""
+    return xp.sin((day - 105) * (math.pi / 180))
+
+
+def _profile(
+    constants: Constants,
+    xp: Arithmetic,
+    h700_m: Values,
+    h500_m: Values,
+    lower_c: Values,
+    upper_c: Values,
+    season: Values,
+) -> tuple[list[Values], list[Values]]:
+    heights_m = [0.0 * h700_m, 0.5 * h700_m, h700_m, h500_m]
+    t_c = [b * lower_c + c * upper_c + (a + d * season) for a, b, c, d in constants.temperatures]
+    for at in (2, 1, 0):
+        least_c = _LEAST_LAPSE_C_PER_M * (heights_m[at + 1] - heights_m[at])
+        t_c[at] = xp.maximum(t_c[at], t_c[at + 1] + least_c)
+    return heights_m, t_c
+
+
+def _crossing_m(xp: Arithmetic, heights_m: list[Values], t_c: list[Values]) -> Values:
+    """The depth of air above freezing; negative by as much as the sea level is below freezing."""
+    level_m = (xp.maximum(t_c[3], 0.0) + xp.minimum(t_c[0], 0.0)) / STANDARD_LAPSE_C_PER_M
+    for at in (0, 1, 2):
+        thawed = xp.minimum(xp.maximum(t_c[at] / (t_c[at] - t_c[at + 1]), 0.0), 1.0)
+        level_m = level_m + thawed * (heights_m[at + 1] - heights_m[at])
+    return level_m
