@@ -1,0 +1,111 @@
+"""Turn whatever TSTM or HAIL was given into counts, leaving out what was not observed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from workers.methods.event_screening import Mask, false_hail_years, unobserved_months
+from workers.program import Attachment, Job, Refusal
+from workers.programs._event_examples import example_counts
+from workers.programs._station_options import refuse_file_options, years_in
+from workers.readers.stations.cards import is_deck, read_deck
+from workers.readers.stations.count_table import read_count_table
+from workers.readers.stations.counts import Event, StationCounts, count_fault
+from workers.readers.stations.forms import open_source, refuse_table_options
+from workers.readers.stations.plain import Plain
+from workers.readers.stations.record import MONTHS, find_station, step_of
+from workers.readers.stations.weather import WeatherDays, read_weather
+from workers.readers.text import decode
+
+Reading = tuple[list[StationCounts], list[str]]
+"""The stations, and warnings."""
+
+
+def read_counts(job: Job, event: Event, periods: list[str]) -> Reading:
+    """The chosen stations' counts in the chosen years."""
+    refuse_file_options(job, "YEARS", "STATION", "COLUMN", "KEEP", "DATES", "DECIMAL")
+    label = periods[0] if len(periods) == 1 else "ANN"
+    if job.example:
+        return [example_counts(event)], []
+    if job.file is None:
+        return [_typed(job.fields["count"], label)], []
+    stations, warnings = _read_file(job, job.file, event, label)
+    if "STATION" in job.options:
+        names = {station.station: station.name for station in stations}
+        chosen = find_station(job.file.name, job.options["STATION"], names)
+        stations = [station for station in stations if station.station == chosen]
+    if years := years_in(job, "YEARS"):
+        stations = [_in_years(job.file.name, station, years) for station in stations]
+    return stations, warnings
+
+
+def _typed(counts: list[int], period: str) -> StationCounts:
+    if len(counts) < 2:
+        raise Refusal("One count is too few. Give one for each year, with / between: 3/7/2/9.")
+    for at, count in enumerate(counts, 1):
+        if fault := count_fault(count, period):
+            raise Refusal(f"Count {at} is {count}, but {fault}. Correct it, or change PERIOD=.")
+    return StationCounts("", None, {period: np.array(counts, dtype=float)})
+
+
+def _read_file(job: Job, file: Attachment, event: Event, label: str) -> Reading:
+    dates, decimal, column = map(job.options.get, ("DATES", "DECIMAL", "COLUMN"))
+    text = decode(file)
+    if is_deck(text):
+        refuse_table_options(file.name, dates, decimal)
+        _refuse_options(job, f"{file.name} is a card deck", "COLUMN", "KEEP")
+        return read_deck(file.name, text, event)
+    source = open_source(file, dates, decimal)
+    if isinstance(source, Plain) and (source.is_summary or step_of(source.dates) != "D"):
+        if source.is_summary or source.has_date_column:
+            raise Refusal(
+                f"{file.name} is a monthly or yearly summary, not daily values. Download the daily "
+                "summaries (GHCN-Daily) instead, or give counts with year and month columns."
+            )
+        _refuse_options(job, f"{file.name} holds counts, which are all used", "KEEP")
+        return read_count_table(source.table, event, column, label)
+    records, warnings = read_weather(source, event, column)
+    names = source.station_names()
+    stations = [_screen(job, event, days, names.get(days.station, "")) for days in records]
+    return stations, warnings
+
+
+def _refuse_options(job: Job, reason: str, *options: str) -> None:
+    for option in options:
+        if option in job.options:
+            raise Refusal(f"{reason}, so {option}= can't apply. Leave it out.")
+
+
+def _screen(job: Job, event: Event, days: WeatherDays, name: str) -> StationCounts:
+    """Judge the whole record, whatever years are wanted, and blank the months that fail."""
+    false = np.zeros(days.years.size, bool)
+    if event == "hail":
+        false = false_hail_years(days.years, days.events, days.covered)
+    unobserved = unobserved_months(days.events, days.thunder, days.other, days.covered, false)
+    kept = _kept(job, days)[:, None] & days.begun
+    causes = {
+        "false_hail": false[:, None] & days.covered & ~kept,
+        "not_observed": unobserved & ~false[:, None] & ~kept,
+        "incomplete": ~days.covered & ~kept,
+    }
+    counts = np.where(np.any(list(causes.values()), axis=0), np.nan, days.events)
+    periods = dict(zip(MONTHS, counts.T, strict=True)) | {"ANN": counts.sum(axis=1)}
+    return StationCounts(days.station, days.years, periods, name, causes)
+
+
+def _kept(job: Job, days: WeatherDays) -> Mask:
+    if [text.upper() for text in job.options.get("KEEP", [])] == ["ALL"]:
+        return np.ones(days.years.size, bool)
+    return np.isin(days.years, years_in(job, "KEEP"))
+
+
+def _in_years(file_name: str, station: StationCounts, years: list[int]) -> StationCounts:
+    if station.years is None:
+        raise Refusal(f"{file_name} doesn't give its years, so YEARS= can't apply. Leave it out.")
+    rows = np.isin(station.years, years)
+    return replace(
+        station,
+        years=station.years[rows],
+        periods={period: counts[rows] for period, counts in station.periods.items()},
+        left_out={cause: months[rows] for cause, months in station.left_out.items()},
+    )

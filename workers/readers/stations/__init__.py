@@ -1,0 +1,1 @@
+"""Station records, in the forms that archives hand out and that people type."""

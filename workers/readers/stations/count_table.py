@@ -1,0 +1,144 @@
+"""A table of counts: one column, a row for each year, or a row for each year and month."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workers import Refusal
+from workers.readers.stations.counts import PERIODS, Event, StationCounts, count_fault
+from workers.readers.stations.record import MONTHS, Floats, month_number
+from workers.readers.stations.tabular import (
+    MONTH_NAMES,
+    find_column,
+    station_column,
+    value_columns,
+    year_column,
+)
+from workers.readers.table import Table
+
+_EVENT_WORDS = {"thunder": ("thunder", "tstm", "wt03", "dyts"), "hail": ("hail", "wt05")}
+_ANNUAL_NAMES = ("ann", "annual", "total")
+_MISSING = (-99, -999, -9999)
+
+
+def read_count_table(
+    table: Table, event: Event, column: str | None, period: str
+) -> tuple[list[StationCounts], list[str]]:
+    """The stations and warnings. `period` labels a column that doesn't name its own."""
+    station, year, month = station_column(table), year_column(table), table.find(*MONTH_NAMES)
+    warnings = []
+    if column is not None:
+        at = find_column(table, column)
+        columns = {_period_of(table, at) or period: at}
+    else:
+        columns = _count_columns(table, event, value_columns(table, (station, year, month)), period)
+        if len(columns) > 1 and not table.header:
+            warnings.append(f"{table.name} has no header, so column 2 was taken for January.")
+    years = None if year is None else _years(table, year)
+    months = None if month is None else _months(table, month, years, columns)
+    counts = {name: _counts(table, at, name, months) for name, at in columns.items()}
+    codes = np.array([""] * len(table.rows) if station is None else table.texts(station))
+    stations = [
+        _station(table, code, np.flatnonzero(codes == code), years, months, counts)
+        for code in dict.fromkeys(codes.tolist())
+    ]
+    if "ANN" in counts and set(MONTHS) <= set(counts):
+        wrong = np.abs(np.sum([counts[name] for name in MONTHS], axis=0) - counts["ANN"]) > 0
+        if wrong.any():
+            warnings.append(
+                f"{table.name} line {table.lines[wrong.argmax()]}: the months don't add up to the "
+                f"year ({wrong.sum()} such rows). Each column was used as it stands."
+            )
+    return stations, table.warnings + warnings
+
+
+def _period_of(table: Table, at: int) -> str | None:
+    label = table.label(at)
+    if month := month_number(label):
+        return MONTHS[month - 1]
+    return "ANN" if label.lower() in _ANNUAL_NAMES else None
+
+
+def _count_columns(table: Table, event: Event, columns: list[int], period: str) -> dict[str, int]:
+    if not table.header and columns in (list(range(1, 13)), list(range(1, 14))):
+        return dict(zip(PERIODS, columns, strict=False))
+    about = {
+        kind: [at for at in columns if any(word in table.label(at).lower() for word in words)]
+        for kind, words in _EVENT_WORDS.items()
+    }
+    ours, theirs = about[event], about["hail" if event == "thunder" else "thunder"]
+    periods = {name: at for at in columns if (name := _period_of(table, at))}
+    # As on the cards, months beside a column of hail are thunder's.
+    if periods and not (event == "hail" and (ours or theirs)):
+        return periods if len(ours) != 1 else {"ANN": ours[0]} | periods
+    left = ours or [at for at in columns if at not in theirs]
+    if len(left) == 1:
+        return {period: left[0]}
+    cause = "several columns that could hold" if left else "no column of"
+    fix = f"Choose with COLUMN= from {', '.join(map(table.label, columns[:20]))}"
+    raise Refusal(f"{table.name} has {cause} {event} days. {fix if columns else 'Check the file'}.")
+
+
+def _years(table: Table, column: int) -> NDArray[np.int64]:
+    years = table.numbers(column).values
+    sound = (years >= 1000) & (years <= 3000) & (years == np.floor(years))
+    if not sound.all():
+        raise _bad_cell(table, int(sound.argmin()), column, "a year has four digits")
+    return years.astype(np.int64)
+
+
+def _months(
+    table: Table, column: int, years: NDArray[np.int64] | None, columns: dict[str, int]
+) -> NDArray[np.int64]:
+    if years is None or len(columns) > 1:
+        raise Refusal(
+            f"{table.name} has a month column, so it needs a year column and one of counts."
+        )
+    months = [month_number(text.removesuffix(".0")) for text in table.texts(column)]
+    if None in months:
+        raise _bad_cell(table, months.index(None), column, "a month is 1 to 12, or a name")
+    return np.array(months)
+
+
+def _counts(table: Table, column: int, period: str, months: NDArray[np.int64] | None) -> Floats:
+    counts, faults = table.numbers(column, _MISSING)
+    if faults:
+        raise Refusal(f"{table.name} {faults[min(faults)]} Write M for a missing count.")
+    for row, count in enumerate(counts.tolist()):
+        if fault := count_fault(count, period if months is None else MONTHS[months[row] - 1]):
+            raise _bad_cell(table, row, column, fault)
+    return counts
+
+
+def _bad_cell(table: Table, row: int, column: int, rule: str) -> Refusal:
+    return Refusal(
+        f"{table.name} line {table.lines[row]}: {table.label(column)} is "
+        f"'{table.texts(column)[row][:20]}', but {rule}. Correct it."
+    )
+
+
+def _station(
+    table: Table,
+    code: str,
+    rows: NDArray[np.intp],
+    years: NDArray[np.int64] | None,
+    months: NDArray[np.int64] | None,
+    counts: dict[str, Floats],
+) -> StationCounts:
+    periods = {name: counts[name][rows] for name in PERIODS if name in counts}
+    if years is not None:
+        years = years[rows]
+        keys = years if months is None else years * 12 + months[rows]
+        repeats = np.setdiff1d(np.arange(rows.size), np.unique(keys, return_index=True)[1])
+        if repeats.size:
+            raise Refusal(
+                f"{table.name} line {table.lines[rows[repeats[0]]]} repeats an earlier row's year, "
+                f"{years[repeats[0]]}. Remove it, or add a station or month column."
+            )
+        if months is not None:
+            years, at = np.unique(years, return_inverse=True)
+            grid = np.full((12, years.size), np.nan)
+            (grid[months[rows] - 1, at],) = periods.values()
+            periods = {MONTHS[month - 1]: grid[month - 1] for month in np.unique(months[rows])}
+    if "ANN" not in periods and len(periods) == 12:
+        periods["ANN"] = np.sum(list(periods.values()), axis=0)
+    return StationCounts(code, years, periods)

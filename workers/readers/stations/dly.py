@@ -1,0 +1,89 @@
+"""GHCN-Daily's .dly: a line of fixed columns for each station, month and element."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workers import Refusal
+from workers.readers.stations.record import Floats, Mask, Series, Source
+from workers.readers.stations.units import ghcn_unit
+
+_FIRST_LINE = re.compile(r"^[A-Z]{2}[\w-]{9}\d{6}[A-Z][A-Z\d]{3}[ \d-]{4}\d", re.MULTILINE)
+_HEAD, _WIDTH = 21, 269
+_LAST_DIGIT = 265
+_MISSING = -9999
+_BLANK, _MINUS, _ZERO = b" -0"
+
+
+def is_dly(text: str) -> bool:
+    return _FIRST_LINE.search(text, 0, 4000) is not None
+
+
+class Dly(Source):
+    """The whole file as one array of bytes, of which only the wanted lines become numbers."""
+
+    form = "a GHCN-Daily .dly file"
+
+    def __init__(self, name: str, text: str) -> None:
+        self.name = name
+        lines = text.encode("ascii", "replace").split(b"\n")
+        first = _FIRST_LINE.search(text)
+        titles = text.count("\n", 0, first.start()) if first else 0
+        self._lines = np.array([at for at in range(titles, len(lines)) if lines[at].strip()])
+        records = np.array([lines[at].rstrip() for at in self._lines], f"S{_WIDTH + 1}")
+        self._bytes = records.view(np.uint8).reshape(-1, _WIDTH + 1)
+        self._check(
+            (self._bytes[:, _LAST_DIGIT] > 0) & (self._bytes[:, _WIDTH] == 0),
+            f"it is not {_WIDTH} characters long",
+        )
+        digits = self._bytes[:, 11:17].astype(int) - _ZERO
+        year, month = np.divmod(digits @ 10 ** np.arange(5, -1, -1), 100)
+        dated = ((digits >= 0) & (digits <= 9)).all(axis=1) & (month >= 1) & (month <= 12)
+        self._check(dated & (year >= 1000) & (year <= 3000), "columns 12-17 are no year and month")
+        self._months = ((year - 1970) * 12 + month - 1).astype("M8[M]")
+        self._stations, self._elements = self._text(0, 11), self._text(17, _HEAD)
+        self.elements = list(dict.fromkeys(self._elements.tolist()))
+        self._titles = sum(bool(line.strip()) for line in lines[:titles])
+
+    def warnings(self) -> list[str]:
+        skipped = f"{self.name}: {self._titles} line(s) above the first record were skipped."
+        return [skipped] if self._titles else []
+
+    def series(self, element: str | None, column: str | None = None) -> Series:
+        element = self._listed(element, column)
+        rows = np.flatnonzero(self._elements == element)
+        cells = self._bytes[rows, _HEAD:_WIDTH].reshape(-1, 31, 8)
+        months = self._months[rows, None]
+        dates = months.astype("M8[D]") + np.arange(31)
+        real = dates < (months + 1).astype("M8[D]")
+        return Series(
+            label=element,
+            stations=np.repeat(self._stations[rows], real.sum(axis=1)),
+            dates=dates[real],
+            values=self._numbers(cells[..., :5], rows)[real],
+            failed=(cells[..., 6] > _BLANK)[real],
+            unit=ghcn_unit(element, "tenths"),
+        )
+
+    def _numbers(self, characters: NDArray[np.uint8], rows: NDArray[np.intp]) -> Floats:
+        digit = (characters >= _ZERO) & (characters <= _ZERO + 9)
+        minus = characters == _MINUS
+        # Blanks, then perhaps a sign, then digits to the end.
+        ordered = (characters[..., :-1] == _BLANK) | ((digit | minus)[..., :-1] & digit[..., 1:])
+        sound = (ordered.all(axis=2) & digit[..., -1]).all(axis=1)
+        self._check(sound, "a day's value is not a whole number in its five columns", rows)
+        values = np.where(digit, characters - _ZERO, 0) @ 10.0 ** np.arange(4, -1, -1)
+        values[minus.any(axis=2)] *= -1
+        return np.where(values == _MISSING, np.nan, values)
+
+    def _text(self, start: int, stop: int) -> NDArray[np.str_]:
+        return self._bytes[:, start:stop].astype(np.uint32).view(f"U{stop - start}").ravel()
+
+    def _check(self, sound: Mask, cause: str, rows: NDArray[np.intp] | None = None) -> None:
+        if not sound.all():
+            line = (self._lines if rows is None else self._lines[rows])[sound.argmin()] + 1
+            raise Refusal(
+                f"{self.name} line {line} is not a .dly record: {cause}. "
+                "The file is damaged or cut short. Download it again, or remove that line."
+            )

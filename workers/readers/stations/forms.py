@@ -1,0 +1,53 @@
+"""Tell the forms of station file apart, by content."""
+
+from workers import Refusal
+from workers.readers.attachment import Attachment
+from workers.readers.stations import tabular
+from workers.readers.stations.cards import is_deck
+from workers.readers.stations.dly import Dly, is_dly
+from workers.readers.stations.ghcn_long import GhcnLong, first_long_column
+from workers.readers.stations.ghcn_wide import GhcnWide, is_ghcn_wide
+from workers.readers.stations.gsod import Gsod, is_gsod
+from workers.readers.stations.plain import ALIASES, Plain
+from workers.readers.stations.record import MONTHS, Source, step_of
+from workers.readers.table import read_table
+from workers.readers.text import decode
+
+_NAMES = (
+    *tabular.STATION_NAMES,
+    *tabular.DATE_NAMES,
+    *tabular.YEAR_NAMES,
+    *tabular.MONTH_NAMES,
+    *MONTHS,
+    *ALIASES,
+    *(name for names in ALIASES.values() for name in names),
+    *("name", "element", "value", "count", "days", "annual", "frshtt"),
+)
+
+
+def open_source(file: Attachment, dates: str | None = None, decimal: str | None = None) -> Source:
+    """`dates` and `decimal` are the user's options for an ambiguous table."""
+    text = decode(file)
+    if text.lstrip()[:1] in ("{", "<"):
+        raise Refusal(f"{file.name} is JSON, XML or a web page. Download the data as CSV.")
+    if is_deck(text):
+        raise Refusal(f"{file.name} is a card deck of thunder and hail days. Use TSTM or HAIL.")
+    if is_dly(text):
+        refuse_table_options(file.name, dates, decimal)
+        return Dly(file.name, text)
+    table = read_table(file, _NAMES, dates=dates, decimal=decimal)
+    if (first := first_long_column(table)) is not None:
+        return GhcnLong(table, first)
+    if is_gsod(table):
+        return Gsod(table)
+    if is_ghcn_wide(table):
+        wide = GhcnWide(table)
+        if not wide.is_summary and step_of(wide.dates) == "D":
+            return wide
+    return Plain(table)
+
+
+def refuse_table_options(name: str, dates: str | None, decimal: str | None) -> None:
+    if dates or decimal:
+        option = "DATES" if dates else "DECIMAL"
+        raise Refusal(f"{name} has fixed columns, so {option}= can't apply. Leave it out.")

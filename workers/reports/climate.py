@@ -1,0 +1,26 @@
+"""Wording that the climatology replies share."""
+
+from afosd.text import brief
+
+
+def percent(chance: float) -> str:
+    """A percentage that is 0 or 100 only if the chance is.
+
+    >>> [percent(chance) for chance in (0, 1e-7, 0.00204, 0.207, 0.99999)]
+    ['0%', '<0.01%', '0.20%', '20.7%', '>99.99%']
+    """
+    if chance in (0, 1):
+        return f"{chance:.0%}"
+    if not 0.0001 <= chance <= 0.9999:
+        return "<0.01%" if chance < 0.5 else ">99.99%"
+    return f"{chance:.1%}" if 0.01 <= chance <= 0.99 else f"{chance:.2%}"
+
+
+def place(station: str, name: str) -> str:
+    """The words that put a heading at its station, in ASCII; nothing if there is none."""
+    words = f" at {brief(name, 60)} ({brief(station)})" if name else f" at {brief(station)}"
+    return words.encode("ascii", "replace").decode() if station else ""
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
