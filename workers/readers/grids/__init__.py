@@ -1,0 +1,21 @@
+"""Gridded files: NetCDF 3 and 4, GRIB 1 and 2, and CSV. The `grids` extra is loaded on need."""
+
+from workers.readers.grids.formats import is_grid
+from workers.readers.grids.height_maps import read_height_maps
+from workers.readers.grids.records import (
+    LATITUDES_DEG,
+    LONGITUDES_DEG,
+    Choice,
+    HeightMaps,
+    StationHeights,
+)
+
+__all__ = [
+    "LATITUDES_DEG",
+    "LONGITUDES_DEG",
+    "Choice",
+    "HeightMaps",
+    "StationHeights",
+    "is_grid",
+    "read_height_maps",
+]

@@ -1,0 +1,125 @@
+"""Which of a variable's maps are wanted: the level, the member and the times."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from afosd.text import brief
+from workers import Refusal
+from workers.readers.grids.records import Indices, Times
+from workers.readers.grids.variable import Variable
+
+_PERIOD = re.compile(
+    r"(\d{4})(?:-?(\d\d)(?:-?(\d\d)(?:[T_ :-]?(\d\d)(?::?(\d\d)(?::?(\d\d))?)?Z?)?)?)?"
+)
+
+
+@dataclass
+class Stack:
+    """Some of a variable's maps, by index, and what the user should know of the choice."""
+
+    variable: Variable
+    maps: Indices
+    member: str = ""
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def times(self) -> Times:
+        return self.variable.times[self.maps]
+
+
+def select(source: str, variable: Variable, level_mb: float | None, member: int | None) -> Stack:
+    """One level and one member, at every time."""
+    at_level = variable.levels_mb == level_mb
+    stack = Stack(variable, np.flatnonzero(at_level if at_level.any() else ~at_level))
+    stack.warnings += variable.warnings
+    _keep_member(source, stack, member)
+    _keep_latest_runs(source, stack)
+    return stack
+
+
+def at_times(source: str, times: Times, wanted: tuple[str, ...]) -> Indices:
+    """The positions of the times that TIME= asks for."""
+    keep = np.full(len(times), not wanted)
+    for item in wanted:
+        first, dots, last = item.strip().upper().partition("..")
+        found = _reach(times, first)[0] & _reach(times, last if dots else first)[1]
+        if not found.any():
+            raise Refusal(
+                f"TIME={brief(item)} matches no map: {source} has {describe_times(times)}. "
+                "Give a time within those, or a map's number."
+            )
+        keep |= found
+    return np.flatnonzero(keep)
+
+
+def describe_times(times: Times) -> str:
+    """Such as `5 maps, 2022-01-01 00:00 to 2022-01-05 00:00`."""
+    count = f"{len(times):,} map{'s' * (len(times) != 1)}"
+    known = times[~np.isnat(times)]
+    if not known.size:
+        return f"{count} with no date"
+    ends = dict.fromkeys(
+        str(t.astype("M8[m]")).replace("T", " ") for t in (known.min(), known.max())
+    )
+    return f"{count}, {' to '.join(ends)}"
+
+
+def _reach(times: Times, text: str) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which maps are not before, and which are not after, the period or map that `text` names."""
+    numbers = np.arange(1, len(times) + 1)
+    if not text:
+        return numbers > 0, numbers > 0
+    text = {"FIRST": "1", "LAST": f"#{len(times)}"}.get(text, text)
+    found = _PERIOD.fullmatch(text)
+    if re.fullmatch(r"#?[0-9]{1,5}", text) and (not found or np.isnat(times).all()):
+        return numbers >= int(text.lstrip("#")), numbers <= int(text.lstrip("#"))
+    parts = zip(("", "-", "-", "T", ":", ":"), found.groups() if found else (), strict=False)
+    try:
+        start = np.datetime64("".join(mark + part for mark, part in parts if part) or "no date")
+    except ValueError:
+        raise Refusal(
+            f"TIME is '{brief(text)}', which is not a real time. Write it like 2022-01-03T12, "
+            "2022-01-03 or 2022-01, or give a map's number.",
+            "bad_value",
+        ) from None
+    periods = times.astype(start.dtype)
+    return periods >= start, periods <= start
+
+
+def _keep_member(source: str, stack: Stack, wanted: int | None) -> None:
+    members = stack.variable.members[stack.maps]
+    known = np.unique(members[~np.isnan(members)])
+    if not known.size:
+        return
+    axis = brief(stack.variable.member_axis)
+    chosen = known[0] if wanted is None else wanted
+    listed = brief(", ".join(f"{number:g}" for number in known[:40]), 80)
+    if chosen not in known:
+        raise Refusal(f"{source} has no {axis} {wanted}. Give MEMBER= one of {listed}.")
+    stack.maps = stack.maps[members == chosen]
+    if known.size > 1 or wanted is not None:
+        stack.member = f"{axis} {chosen:g}"
+    if known.size > 1 and wanted is None:
+        stack.warnings.append(
+            f"{source} holds {known.size} maps for each time, and {stack.member} was read. "
+            f"MEMBER= chooses among {listed}."
+        )
+
+
+def _keep_latest_runs(source: str, stack: Stack) -> None:
+    """Where forecasts from several runs share a valid time, keep the freshest."""
+    runs = stack.variable.runs[stack.maps].astype(np.int64)
+    _, moment = np.unique(stack.times.astype(np.int64), return_inverse=True)
+    latest = np.full(len(runs), runs.min())
+    np.maximum.at(latest, moment, runs)
+    keep = (runs == latest[moment]) | np.isnat(stack.times)
+    if not keep.all():
+        stack.warnings.append(
+            f"{source} has several forecasts for the same time. The latest run's was read for "
+            f"each, and {np.count_nonzero(~keep):,} older ones were left out."
+        )
+        stack.maps = stack.maps[keep]
+        stack.maps = stack.maps[np.argsort(stack.times, kind="stable")]

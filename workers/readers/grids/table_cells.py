@@ -1,0 +1,81 @@
+"""A height table's columns: positions, heights and times."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from afosd.text import brief
+from workers.readers.grids.records import Floats
+from workers.readers.table import Column, Table
+
+LAT = ("lat", "latitude", "lats", "lat n", "y")
+LON = ("lon", "longitude", "long", "lons", "lng", "lon e", "lon w", "x")
+TIME = ("valid time", "time", "datetime", "date time", "valid", "date")
+NO_HEIGHT = (-999, -999.9, -9999, -9999.9, -8888, -99999, 9999, 9999.9, 99999)
+
+_DEGREES = re.compile(r"([-+\u2212]?\d+(?:[.,]\d*)?)[ \u00b0]*([NSEW]?)")
+_CLOCK = re.compile(r"([01]?\d|2[0-3])(?::?([0-5]\d)(?::00)?)? ?(?:Z|UTC)?")
+
+
+def degrees(text: str, letters: str = "NSEW") -> float:
+    """A position with or without its hemisphere; NaN if it is none.
+
+    >>> degrees("120W"), degrees("52,5 N"), degrees("5500"), degrees("50N", "EW")
+    (-120.0, 52.5, nan, nan)
+    """
+    found = _DEGREES.fullmatch(text.strip().upper())
+    if not found or found[2] not in letters:
+        return np.nan
+    value = float(found[1].replace(",", ".").replace("\u2212", "-"))
+    if abs(value) > 360 or (value < 0 and found[2]):
+        return np.nan
+    return -value if found[2] in ("S", "W") else value
+
+
+def positions(table: Table, column: int, letters: str) -> Column:
+    """Latitudes (`letters` is NS) or longitudes (EW). A row without one is at fault."""
+    values, faults = table.numbers(column)
+    west = table.header and re.search(r"(\b|_|deg)w(est)?\W*$", table.header[column].lower())
+    if west and letters == "EW":
+        values *= -1
+    texts = table.texts(column)
+    for row in faults.keys() - table.ragged.keys():
+        values[row] = degrees(texts[row], letters)
+    wrong = ~(np.abs(values) <= (90 if letters == "NS" else 360))
+    values[wrong] = np.nan
+    what = "a latitude" if letters == "NS" else "a longitude"
+    return Column(values, _faults(table, column, wrong, what))
+
+
+def moments(table: Table) -> Column:
+    """Each row's time, from one column or from a date and an hour. NaT if there is no column."""
+    column, date = table.find(*TIME), table.find("date")
+    if column is None:
+        return Column(np.full(len(table.rows), np.datetime64("NaT", "s")), {})
+    clock = table.find("hour", "time") if date is not None else None
+    hours = _hours(table, clock) if clock is not None else np.array([np.nan])
+    if date is not None and clock is not None and np.isfinite(hours).any():
+        days, faults = table.dates(date)
+        wrong = _faults(table, clock, np.isnan(hours), "an hour")
+        return Column(days + np.round(hours * 3600).astype("m8[s]"), wrong | faults)
+    times, faults = table.times(column)
+    blank = np.isnat(times) & ~np.isnat(times).all()
+    return Column(times, _faults(table, column, blank, "a time") | faults)
+
+
+def _hours(table: Table, column: int) -> Floats:
+    texts = table.texts(column)
+    clocks = {text: _CLOCK.fullmatch(text.upper()) for text in set(texts)}
+    hours = {text: int(c[1]) + int(c[2] or 0) / 60 for text, c in clocks.items() if c}
+    return np.array([hours.get(text, np.nan) for text in texts])
+
+
+def _faults(table: Table, column: int, wrong: NDArray[np.bool_], what: str) -> dict[int, str]:
+    faults = {}
+    for row in np.flatnonzero(wrong).tolist():
+        cell = f"{table.label(column)} is '{brief(table.rows[row][column].strip())}'"
+        faults[row] = table.ragged.get(
+            row, f"line {table.lines[row]}: {cell}, which is not {what}."
+        )
+    return faults

@@ -1,0 +1,165 @@
+"""500 mb heights in delimited text: a row a point, on a grid or at stations; or a matrix."""
+
+import numpy as np
+
+from afosd.text import brief
+from workers import Refusal
+from workers.readers.attachment import Attachment
+from workers.readers.grids.matrix import read_matrix
+from workers.readers.grids.points import Points, as_maps
+from workers.readers.grids.quantities import (
+    HEIGHT_500,
+    level_in_words,
+    settle_unit,
+    to_millibars,
+    without_placeholders,
+)
+from workers.readers.grids.records import Choice, Floats, StationHeights
+from workers.readers.grids.selection import at_times
+from workers.readers.grids.table_cells import LAT, LON, NO_HEIGHT, TIME, moments, positions
+from workers.readers.grids.variable import Variable
+from workers.readers.table import Table, read_table, summarise_faults
+
+_STEMS = (
+    "height",
+    "z",
+    "h",
+    "hgt",
+    "gh",
+    "zg",
+    "gph",
+    "hght",
+    "geopotential height",
+    "geopotential",
+)
+_HEIGHT = (
+    *(form.format(stem) for stem in _STEMS for form in ("{}500", "500mb {}", "500hpa {}")),
+    *_STEMS,
+    "heights",
+    "value",
+)
+_LEVEL = ("level", "pressure", "pressure level", "lev", "plev", "pres", "isobaricInhPa")
+_MEMBER = ("member", "number", "realization")
+_STATION = ("station", "station id", "station name", "name", "stn", "id", "wmo", "site")
+
+
+def read_height_table(
+    file: Attachment, choice: Choice, secondary: bool
+) -> Variable | StationHeights:
+    names = (*LAT, *LON, *_HEIGHT, *TIME, *_LEVEL, *_STATION, *choice.variables)
+    table = read_table(file, names, dates=choice.dates, decimal=choice.decimal)
+    columns = _long_columns(table, choice, secondary)
+    if columns is None:
+        points, warnings = read_matrix(table)
+    else:
+        points, warnings = _read_long(table, *columns)
+    if choice.variables and not (table.find(*choice.variables) is not None or secondary):
+        warnings.append(f"VARIABLE= had no effect: {file.name} has no named columns.")
+    warnings += [w for w in table.warnings if not (secondary and "had no effect" in w)]
+    points = _at_500_mb(table.name, points)
+    named = table.find(*_STATION) is not None
+    if columns is None or (points.gridded and not named) or points.filled > 0.9:
+        return as_maps(file.name, points, table.lines, warnings)
+    return _stations(table, points, choice, warnings)
+
+
+def _long_columns(table: Table, choice: Choice, secondary: bool) -> tuple[int, int, int] | None:
+    """The latitude, longitude and height columns, if the table has a row for each point."""
+    if not table.header:
+        if table.width != 3:
+            return None
+        beyond = np.abs(table.numbers(0).values) > 90
+        return (1, 0, 2) if beyond.mean() > 0.1 else (0, 1, 2)
+    if table.width > 20 and None in (table.find(*LAT), table.find(*LON)):
+        return None
+    lat, lon = table.require(*LAT), table.require(*LON)
+    if choice.variables and not (secondary and table.find(*choice.variables) is None):
+        return lat, lon, table.require(*choice.variables)
+    height = table.find(*_HEIGHT)
+    if height is None:
+        raise Refusal(
+            f"{table.name} has no column height. Its header has "
+            f"{brief(', '.join(table.header), 200)}. Name the 500 mb height with VARIABLE=."
+        )
+    return lat, lon, height
+
+
+def _read_long(table: Table, lat: int, lon: int, height: int) -> tuple[Points, list[str]]:
+    lats, lons = positions(table, lat, "NS"), positions(table, lon, "EW")
+    values, times = table.numbers(height, NO_HEIGHT), moments(table)
+    unplaced = times.faults | lons.faults | lats.faults
+    if len(unplaced) == len(table.rows):
+        raise Refusal(f"{table.name} has no row that can be read: {unplaced[0]} Mend that column.")
+    level = table.find(*_LEVEL)
+    levels_mb = _optional(table, level)
+    if level is None:
+        levels_mb[:] = level_in_words(table.label(height))
+    points = Points(
+        table.label(height),
+        table.unit(height),
+        lats.values.round(4),
+        lons.values.round(4),
+        values.values,
+        times.values,
+        levels_mb if level is None else to_millibars(levels_mb, table.unit(level)),
+        _optional(table, table.find(*_MEMBER[: 1 if table.find(*_STATION) is not None else None])),
+        np.arange(len(table.rows)),
+        np.zeros(len(table.rows), np.intp),
+    )
+    warnings = summarise_faults(table.name, values.faults | unplaced)
+    if not table.header:
+        order = "lon, lat" if lat else "lat, lon"
+        warnings.append(f"{table.name} has no header. Its columns were taken as {order}, height.")
+    return points.take(np.delete(points.rows, list(unplaced))), warnings
+
+
+def _optional(table: Table, column: int | None) -> Floats:
+    return np.full(len(table.rows), np.nan) if column is None else table.numbers(column).values
+
+
+def _at_500_mb(source: str, points: Points) -> Points:
+    if np.isnan(points.levels_mb).all():
+        return points
+    if 500 not in points.levels_mb:
+        levels = np.unique(points.levels_mb[~np.isnan(points.levels_mb)])[::-1]
+        listed = brief(", ".join(f"{level:g}" for level in levels[:40]), 120)
+        raise Refusal(
+            f"{source} has no 500 mb level: its heights are at {listed} mb. "
+            "Send a file that includes 500 mb."
+        )
+    return points.take(points.levels_mb == 500)
+
+
+def _stations(table: Table, points: Points, choice: Choice, warnings: list[str]) -> StationHeights:
+    times = np.unique(points.times)
+    wanted = times[at_times(table.name, times, choice.times)]
+    points = points.take(np.isin(points.times.view(np.int64), wanted.view(np.int64)))
+    known = ~np.isnan(without_placeholders(points.values))
+    if not known.any():
+        raise Refusal(
+            f"{table.name} has no height in {points.name}, so too little is known. "
+            "Check that column."
+        )
+    if absent := np.count_nonzero(~known):
+        line = table.lines[points.rows[~known][0]]
+        warnings.append(
+            f"{table.name} has no height in {absent:,} of its rows, the first on line {line}. "
+            "They were left out."
+        )
+    if choice.member is not None:
+        warnings.append(f"MEMBER= had no effect: {table.name} holds station heights.")
+    points = points.take(known)
+    unit, guess = settle_unit(
+        f"{points.name} in {table.name}", HEIGHT_500, points.units, points.values
+    )
+    station = table.find(*_STATION)
+    return StationHeights(
+        lat_deg=points.lat_deg,
+        lon_deg=points.lon_deg % 360,
+        heights_m=points.values * HEIGHT_500.factors[unit],
+        times=points.times,
+        names=["" if station is None else table.rows[row][station].strip() for row in points.rows],
+        lines=[table.lines[row] for row in points.rows],
+        notes=[f"Read {len(points.rows):,} station heights ({unit}) from {table.name}."],
+        warnings=warnings + guess,
+    )
