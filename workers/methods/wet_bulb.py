@@ -12,7 +12,7 @@ _DRY_GAS_CONSTANT = 287.047  # J/(kg K)
 _DRY_HEAT_CAPACITY = 1004.67  # J/(kg K)
 _LATENT_HEAT = 2.50084e6  # J/kg
 _MASS_RATIO = 0.62196  # of water vapour to dry air
-_DESCENT_STEPS = 3
+_DESCENT_STEPS = 2  # Within 0.02 C of forty steps, up to a dew point depression of 60 C.
 
 
 def dew_point_from_humidity_c(temperature_c: ArrayLike, humidity_percent: ArrayLike) -> _Floats:

@@ -1,0 +1,109 @@
+"""The wet-bulb zero of the real soundings against MetPy's: agreement and speed.
+
+python -m benchmarks.wet_bulb_zero
+"""
+
+import statistics
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import metpy.calc
+import numpy as np
+from metpy.units import units
+from numpy.typing import NDArray
+
+from benchmarks.common import SHARED_DATA
+from workers import Refusal
+from workers.methods.crossings import wet_bulb_crossings
+from workers.methods.profile import Profile
+from workers.programs._raob_entry import profile_of
+from workers.readers.attachment import Attachment
+from workers.readers.soundings import read_soundings
+
+MOST_DIFFERENCE_M = 30
+LEAST_SPEED_RATIO = 100
+
+
+def profiles(path: Path) -> Iterator[Profile]:
+    for sounding in read_soundings(Attachment(path.name, path.read_bytes())).soundings:
+        try:
+            yield profile_of(sounding)
+        except Refusal:
+            continue
+
+
+def metpy_zero_m(profile: Profile, levels: NDArray[np.bool_]) -> float:
+    """The highest 0 C crossing of MetPy's wet bulb on those levels; NaN if there is none."""
+    levels = levels & np.isfinite(profile.dew_point_c)
+    wet_bulb_c = metpy.calc.wet_bulb_temperature(
+        profile.pressure_mb[levels] * units.hPa,
+        units.Quantity(profile.temperature_c[levels], "degC"),
+        units.Quantity(profile.dew_point_c[levels], "degC"),
+    ).m_as("degC")
+    warm = np.flatnonzero(wet_bulb_c > 0)
+    if warm.size == 0:
+        return np.nan
+    pair = [warm[-1] + 1, warm[-1]]
+    return float(np.interp(0, wet_bulb_c[pair], profile.height_m[levels][pair]))
+
+
+def needed_levels(profile: Profile) -> NDArray[np.bool_]:
+    """The wet bulb is never warmer than the air, so MetPy may stop just above the last warm air."""
+    last_warm = max(np.flatnonzero(profile.temperature_c > 0), default=0)
+    return np.arange(profile.height_m.size) <= last_warm + 1
+
+
+def seconds(work: Callable[[], object], repeats: int) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return statistics.median(times)
+
+
+def compare(profile: Profile) -> tuple[float, float, float, float, float]:
+    """Our zero and MetPy's; then the seconds of ours, of MetPy's, and of MetPy's stopped early."""
+    every, needed = np.ones(profile.height_m.size, bool), needed_levels(profile)
+    return (
+        wet_bulb_crossings(profile).highest_m,
+        metpy_zero_m(profile, every),
+        seconds(lambda: wet_bulb_crossings(profile), 15),
+        seconds(lambda: metpy_zero_m(profile, every), 1),
+        seconds(lambda: metpy_zero_m(profile, needed), 1),
+    )
+
+
+def main() -> None:
+    folder = SHARED_DATA / "soundings"
+    if not folder.is_dir():
+        print(f"Skipped: there are no real soundings in {folder}.")
+        return
+    found = [profile for path in sorted(folder.iterdir()) for profile in profiles(path)]
+    ours_m, metpy_m, ours_s, metpy_s, early_s = np.array([compare(p) for p in found]).T
+    differences_m = np.abs(ours_m - metpy_m)
+    levels = statistics.median(profile.height_m.size for profile in found)
+    print(f"{len(found)} soundings, with a median of {levels:.0f} levels up to 100 mb")
+    print(
+        f"Wet-bulb zero, against MetPy {metpy.__version__} on {np.isfinite(differences_m).sum()}: "
+        f"mean {np.nanmean(differences_m):.1f} m, most {np.nanmax(differences_m):.1f} m "
+        f"(target: at most {MOST_DIFFERENCE_M} m)"
+    )
+    print(
+        f"Neither finds one in {(np.isnan(ours_m) & np.isnan(metpy_m)).sum()}; only one does in "
+        f"{(np.isnan(ours_m) != np.isnan(metpy_m)).sum()} (target: 0)"
+    )
+    print(
+        f"A sounding takes {ours_s.mean() * 1e3:.2f} ms, and {metpy_s.mean() * 1e3:.0f} ms with "
+        f"MetPy: {metpy_s.sum() / ours_s.sum():.0f} times as fast "
+        f"(target: at least {LEAST_SPEED_RATIO})"
+    )
+    print(
+        f"With MetPy stopped at the freezing level ({early_s.mean() * 1e3:.0f} ms): "
+        f"{early_s.sum() / ours_s.sum():.0f} times as fast"
+    )
+
+
+if __name__ == "__main__":
+    main()

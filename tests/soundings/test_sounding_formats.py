@@ -1,0 +1,199 @@
+import gzip
+import json
+import random
+
+import pytest
+
+from tests.soundings import forms
+from tests.soundings.forms import CROSSINGS_M, LEVELS, PART_A, PART_B, only, raob, refusal, warned
+
+NOON = "2000-01-15T12:00:00Z"
+FORMS = {
+    "IGRA2": (forms.igra(), "USM00072000", NOON),
+    "Wyoming list": (forms.wyoming_list(), "72000", NOON),
+    "Wyoming CSV": (forms.wyoming_csv(), None, "2000-01-15T11:04:00Z"),
+    "IEM JSON": (forms.iem_json(), "KABC", NOON),
+    "IEM CSV": (forms.iem_csv(), "KABC", NOON),
+    "SPC": (forms.spc(), "ABC", NOON),
+    "FSL": (forms.fsl(), "72000", NOON),
+    "WMO TEMP": (forms.bulletin(PART_A, PART_B), "72000", None),
+    "plain table": (forms.plain(), None, None),
+}
+TRUE_CROSSINGS = pytest.approx(CROSSINGS_M, abs=3)
+
+
+@pytest.mark.parametrize("name", FORMS)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_every_format_gives_the_same_answers(tmp_path, name, encoding):
+    text, station, time = FORMS[name]
+    reply = raob(tmp_path, gzip.compress(text.encode(encoding)))
+    sounding = only(reply)
+    assert (reply.data["format"], sounding["station"], sounding["time"]) == (name, station, time)
+    assert sounding["crossings_m"] == TRUE_CROSSINGS
+    assert sounding["wet_bulb_zero_m"] == pytest.approx(forms.WET_BULB_ZERO_M, abs=3)
+    assert sounding["ground_m"] == pytest.approx(240, abs=2)
+    inputs = [sounding["fzl_inputs"][key] for key in ("slp_mb", "h700_m", "h500_m")]
+    assert inputs == [pytest.approx(1022.4, abs=0.2), 3043, pytest.approx(5635, abs=5)]
+    assert len(reply.warnings) == (time is None)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", FORMS)
+def test_a_damaged_file_gets_an_answer_or_a_refusal_and_never_meets_a_bug(tmp_path, name):
+    text, chance = FORMS[name][0], random.Random(name)
+    for _ in range(25):
+        start = chance.randrange(len(text))
+        patch = chance.choice(["", "\n", "-", "9999", "e99", "/", " ", ",", "x", "0", "\u00b2"])
+        reply = raob(tmp_path, text[:start] + patch + text[start + chance.choice([0, 1, 9, 900]) :])
+        assert reply.ok or reply.error["code"] == "bad_input"
+
+
+@pytest.mark.parametrize("code", [-9999, -8888])
+def test_igra_missing_and_removed_values_are_not_numbers(tmp_path, code):
+    extra = [
+        forms.igra_level(20, 80000, code, code, code, code),
+        forms.igra_level(30, code, 2000, code, code, code),
+        forms.igra_level(20, 55000, code, -140, code, code),
+    ]
+    reply = raob(tmp_path, forms.igra(extra=extra))
+    assert (only(reply)["crossings_m"], reply.warnings) == (TRUE_CROSSINGS, [])
+
+
+def test_igra_humidity_stands_in_for_a_missing_depression(tmp_path):
+    extra = [
+        forms.igra_level(20, p * 100, z, round(t * 10), 1000, -9999) for p, z, t, _ in LEVELS[1:]
+    ]
+    sounding = only(raob(tmp_path, forms.igra(LEVELS[:1], extra=extra)))
+    assert sounding["wet_bulb_zero_m"] == sounding["freezing_level_m"]
+
+
+def test_igra_takes_the_release_hour_where_there_is_no_nominal_one(tmp_path):
+    assert only(raob(tmp_path, forms.igra(when="2000 01 15 99 1204")))["time"] == NOON
+    assert only(raob(tmp_path, forms.igra(when="2000 01 15 99 9999")))["time"] == "2000-01-15"
+
+
+def test_bad_soundings_do_not_spoil_their_file(tmp_path):
+    text = (
+        forms.igra(when="2000 02 30 12 1104")
+        + forms.igra(LEVELS[:1], when="2000 01 14 12 1104")
+        + forms.igra()
+        + forms.igra(when="2000 01 16 12 1104")[:-30]
+    )
+    reply = raob(tmp_path, text)
+    assert [s["crossings_m"] for s in reply.data["soundings"]] == [TRUE_CROSSINGS] * 2
+    assert [item["line"] for item in reply.data["skipped"]] == [1, 12]
+    for words in ("no valid date", "Fewer than two levels", "Line 35 is garbled"):
+        assert warned(reply, words)
+
+
+def test_igra_levels_of_two_flights_under_one_header_are_not_mixed(tmp_path):
+    text = forms.igra() + forms.igra().partition("\n")[2]
+    assert "Is a header missing?" in refusal(raob(tmp_path, text))
+
+
+def test_igra_derived_parameters_are_refused_by_name(tmp_path):
+    assert "derived" in refusal(raob(tmp_path, forms.igra().replace("-900000", " -99999" * 16)))
+
+
+def test_a_blank_wyoming_dew_point_does_not_shift_the_humidity_into_its_place(tmp_path):
+    reply = raob(tmp_path, forms.wyoming_list([(p, z, t, None) for p, z, t, _ in LEVELS]))
+    assert only(reply)["crossings_m"] == TRUE_CROSSINGS
+    assert (only(reply)["wet_bulb_zero_m"], only(reply)["wet_bulb_status"]) == (None, "unknown")
+
+
+def test_a_wyoming_page_may_hold_many_soundings(tmp_path):
+    second = forms.wyoming_list(title="72001 Elsewhere Observations at 00Z 16 Jan 2000")
+    found = raob(tmp_path, forms.wyoming_list() + second).data["soundings"]
+    assert [s["station"] + s["time_label"][-6:] for s in found] == ["7200015 12Z", "7200116 00Z"]
+
+
+def test_a_wyoming_row_out_of_its_columns_is_left_out(tmp_path):
+    reply = raob(tmp_path, forms.wyoming_list().replace("  600.0", "600.0"))
+    assert only(reply)["crossings_m"] == TRUE_CROSSINGS
+    assert warned(reply, "Line 16 is garbled")
+
+
+def test_wyoming_unknown_position_is_not_the_southern_hemisphere(tmp_path):
+    text = forms.wyoming_csv().replace("-90.0,42.0", "-99.99,-99.99")
+    assert only(raob(tmp_path, text))["fzl_inputs"]["lat_deg"] is None
+
+
+def test_spc_files_may_be_joined(tmp_path):
+    text = forms.spc() + forms.spc().replace("ABC   000115/1200", "XYZ 990503/0000 -33.9,151.2")
+    second = raob(tmp_path, text).data["soundings"][1]
+    assert (second["station"], second["time"]) == ("XYZ", "1999-05-03T00:00:00Z")
+    assert second["fzl_inputs"]["lat_deg"] == -33.9
+
+
+def test_original_fsl_has_whole_millibars_and_its_own_missing_code(tmp_path):
+    sounding = only(raob(tmp_path, forms.fsl(per_mb=1, missing=32767, place=" 42.00S147.00E")))
+    assert (sounding["crossings_m"], sounding["fzl_inputs"]["lat_deg"]) == (TRUE_CROSSINGS, -42)
+
+
+def test_one_broken_json_profile_is_skipped_and_broken_json_is_refused(tmp_path):
+    document = json.loads(forms.iem_json())
+    document["profiles"][0]["profile"] += [{"pres": "x"}, 7]
+    document["profiles"] += [None, {"station": "KXYZ", "profile": []}]
+    reply = raob(tmp_path, json.dumps(document))
+    assert (only(reply)["crossings_m"], len(reply.data["skipped"])) == (TRUE_CROSSINGS, 2)
+    assert warned(reply, "2 of its levels are garbled")
+    assert "broken at line 1" in refusal(raob(tmp_path, forms.iem_json()[:-9]))
+    assert "holds no soundings" in refusal(raob(tmp_path, '{"profiles": []}'))
+
+
+def test_temp_parts_merge_across_bulletins_repeats_and_nil_reports(tmp_path):
+    first = forms.bulletin("TTAA 72000 NIL=\nTTAA 72001 NIL=\n", PART_B, "72000 " + PART_B)
+    reply = raob(tmp_path, first + forms.bulletin(PART_A, PART_A), "DATE=2000-01-01")
+    assert (only(reply)["crossings_m"], only(reply)["time"]) == (TRUE_CROSSINGS, NOON)
+    assert reply.warnings == ["Skipped 72001 2000-01-15 12Z: The station reported no data."]
+
+
+def test_a_temp_correction_replaces_the_report_wherever_it_stands(tmp_path):
+    corrected = forms.bulletin(PART_A.replace("70043", "70046"), heading="USUS50 KWBC 151200 CCA")
+    sounding = only(raob(tmp_path, corrected + forms.bulletin(PART_A, PART_B)))
+    assert sounding["fzl_inputs"]["h700_m"] == 3046
+
+
+def test_temp_levels_above_the_last_wind_have_two_groups(tmp_path):
+    text = PART_A.replace("65124", "65128")
+    for wind in (" 22030", " 24040", " 25050"):
+        text = text.replace(wind, "")
+    for part_a in (text, text.replace("65128", "65124")):
+        assert only(raob(tmp_path, part_a + PART_B))["t500_c"] == -18.5
+
+
+def test_temp_heights_under_the_sea_and_700_mb_under_3000_m(tmp_path):
+    text = (
+        "TTAA 15121 03000 99960 05010 24020 00620 ///// ///// 92520 03010 24020 "
+        "85200 01510 24020 70718 11110 24020 50520 29110 24020="
+    )
+    inputs = only(raob(tmp_path, text))["fzl_inputs"]
+    assert (inputs["h700_m"], inputs["h500_m"]) == (2718, 5200)
+    assert inputs["slp_mb"] == pytest.approx(985.5, abs=0.2)
+
+
+def test_a_lost_temp_group_never_turns_a_pressure_into_a_temperature(tmp_path):
+    reply = raob(tmp_path, PART_A + PART_B.replace("33750 00618", "33750"))
+    assert only(reply)["freezing_level_m"] == pytest.approx(1476 + 1567 * 4.6 / 6.9, abs=1)
+    assert warned(reply, "Part B (line 4) is garbled")
+
+
+def test_temp_part_b_alone_needs_the_elevation(tmp_path):
+    assert "ELEV=" in refusal(raob(tmp_path, PART_B))
+    reply = raob(tmp_path, PART_B, "ELEV=240")
+    assert only(reply)["freezing_level_m"] == pytest.approx(2600, abs=30)
+    assert warned(reply, "Part A is missing")
+
+
+def test_temp_part_a_alone_is_called_coarse(tmp_path):
+    assert warned(raob(tmp_path, PART_A), "standard levels alone")
+
+
+def test_a_temp_file_without_data_says_so(tmp_path):
+    text = forms.bulletin("72000 TTAA 6512/ 72000 51515 10145=\n")
+    assert "reported no data" in refusal(raob(tmp_path, text))
+
+
+@pytest.mark.parametrize("text", ["hello\n", "<html>Can't get 72000</html>", "a,b\n1,2\n", "1,2\n"])
+def test_what_is_no_sounding_is_refused_with_the_formats(tmp_path, text):
+    assert "RAOB reads IGRA2" in refusal(raob(tmp_path, text))
