@@ -10,7 +10,7 @@ from scipy.optimize import least_squares
 
 from benchmarks.common import SHARED_DATA
 from workers.methods._arithmetic import ARRAYS
-from workers.methods.best_level import FITTED, FT_PER_M, Constants, levels_ft
+from workers.methods.best_level import FITTED, FT_PER_M, Constants, levels_ft, profile_values
 from workers.methods.thickness import northern_day
 
 OBSERVED = SHARED_DATA / "fzl" / "observed.csv"
@@ -24,6 +24,7 @@ PRIOR = Constants(
 )
 PULL = np.array([5, 50, 50, 50])
 WET_PULL = 20
+FT_PER_C = 30
 MOIST_PERCENT = 70
 SMOOTH_FT = 100
 
@@ -45,6 +46,16 @@ def read_soundings():
 def predict(constants, soundings, precip=False):
     inputs = soundings.slp, soundings.h700, soundings.h500, soundings.day
     return levels_ft(constants, ARRAYS, *inputs, precip)
+
+
+def temperature_errors_c(constants, soundings):
+    """The profile less the observations at 850, 700 and 500 mb."""
+    inputs = soundings.slp, soundings.h700, soundings.h500, soundings.day
+    sea_c, middle_c, t700_c, t500_c = profile_values(constants, ARRAYS, *inputs, False)[4:]
+    share = np.log(soundings.slp / 850) / np.log(soundings.slp / 700)
+    t850_c = middle_c + (2 * share - 1) * np.where(share > 0.5, t700_c - middle_c, middle_c - sea_c)
+    observed_c = soundings.observed_t850_c, soundings.observed_t700_c, soundings.observed_t500_c
+    return np.subtract((t850_c, t700_c, t500_c), observed_c)
 
 
 def is_moist(soundings):
@@ -74,11 +85,17 @@ def _fit_part(constants, part, pull, loss):
 
 
 def _level_loss(constants, soundings):
-    """Absolute error in the level. In a frozen column any height above the ground is error."""
+    """Absolute error in the level. In a frozen column any height above the ground is error.
+
+    The temperatures count a little too, or the profile would be right only near 0 C.
+    """
     level_ft = predict(constants, soundings)[0]
     invented_ft = np.maximum(level_ft - soundings.elevation_m * FT_PER_M, 0)
-    frozen = np.isnan(soundings.observed_ft)
-    return _root_of_size(np.where(frozen, invented_ft, level_ft - soundings.observed_ft))
+    error_ft = np.where(
+        np.isnan(soundings.observed_ft), invented_ft, level_ft - soundings.observed_ft
+    )
+    error_c = np.nan_to_num(temperature_errors_c(constants, soundings))
+    return _root_of_size(np.append(error_ft, FT_PER_C * error_c))
 
 
 def _wet_loss(constants, soundings):

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from workers.methods._arithmetic import Arithmetic, Values
 from workers.methods.thickness import evaluate, layer_temperatures_c
 
-__all__ = ["BestLevel", "best_level", "best_profile"]
+__all__ = ["BestLevel", "best_level", "best_profile", "is_grounded"]
 
 FT_PER_M = 1 / 0.3048
 STANDARD_LAPSE_C_PER_M = 0.0065
@@ -35,14 +35,14 @@ class Constants(NamedTuple):
 
 FITTED = Constants(
     temperatures=(
-        (-0.204, 1.364, -0.486, 0.173),
-        (0.018, 0.995, 0.034, -0.495),
-        (3.435, 0.223, 0.72, -0.609),
-        (-3.127, -0.265, 0.998, 0.11),
+        (0.814, 1.192, -0.384, 0.217),
+        (-0.551, 0.96, -0.006, -0.486),
+        (3.981, 0.249, 0.782, -0.633),
+        (-4.288, -0.272, 1.227, 0.06),
     ),
-    log_margins=((6.574, -0.663, -0.373, -0.048), (6.747, -1.169, -0.438, 0.036)),
-    wet_cooling_c=(0.942, 0.527, 2.114, 2.442),
-    wet_log_margins=(0.499, -0.005),
+    log_margins=((6.575, -0.515, -0.338, -0.094), (6.729, -1.136, -0.488, 0.109)),
+    wet_cooling_c=(1.1, 0.413, 2.365, 2.776),
+    wet_log_margins=(0.488, -0.024),
 )
 
 
@@ -90,6 +90,15 @@ def best_profile(
     return list(values[:4]), list(values[4:])
 
 
+def is_grounded(level_ft: Values, ground_m: Values) -> Values:
+    """Whether a level is at or below the ground. One at 0 ft is, even where land is below the sea.
+
+    >>> is_grounded(3000.0, 1100.0), is_grounded(4000.0, 1100.0)
+    (True, False)
+    """
+    return (level_ft <= ground_m * FT_PER_M) | (level_ft == 0)
+
+
 def levels_ft(
     constants: Constants,
     xp: Arithmetic,
@@ -121,15 +130,23 @@ def levels_ft(
     )
 
 
-_fitted_levels = functools.partial(levels_ft, FITTED)
-
-
-def _fitted_profile(
-    xp: Arithmetic, slp_mb: Values, h700_m: Values, h500_m: Values, day: Values, _precip: Values
+def profile_values(
+    constants: Constants,
+    xp: Arithmetic,
+    slp_mb: Values,
+    h700_m: Values,
+    h500_m: Values,
+    day: Values,
+    _precip: Values,
 ) -> list[Values]:
+    """`best_profile` for any constants: the four heights, then the four temperatures."""
     lower_c, upper_c = layer_temperatures_c(slp_mb, h700_m, h500_m)
-    profile = _profile(FITTED, xp, h700_m, h500_m, lower_c, upper_c, _season(xp, day))
-    return profile[0] + profile[1]
+    heights_m, t_c = _profile(constants, xp, h700_m, h500_m, lower_c, upper_c, _season(xp, day))
+    return heights_m + t_c
+
+
+_fitted_levels = functools.partial(levels_ft, FITTED)
+_fitted_profile = functools.partial(profile_values, FITTED)
 
 
 def _season(xp: Arithmetic, day: Values) -> Values:

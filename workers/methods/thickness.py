@@ -18,6 +18,7 @@ LOWER_LAYER_RANGE_C = (-70.0, 55.0)
 UPPER_LAYER_RANGE_C = (-70.0, 30.0)
 COOLING_RANGE_C = (-35.0, 50.0)
 """The lower layer's temperature less the upper's. A dry adiabat gives about 28 C."""
+USUAL_COOLING_C = (-5.0, 30.0)
 
 _KELVIN_PER_METRE = 9.80665 / 287.04
 _LOG_700_500 = math.log(700 / 500)
@@ -52,6 +53,12 @@ def plausible(slp_mb: Values, h700_m: Values, h500_m: Values) -> Values:
         return _within(slp_mb, SLP_RANGE_MB) and _plausible(slp_mb, h700_m, h500_m)
     with np.errstate(all="ignore"):
         return _plausible(_floats(slp_mb), _floats(h700_m), _floats(h500_m))
+
+
+def is_unusual(slp_mb: Values, h700_m: Values, h500_m: Values) -> Values:
+    """True where the layers differ by more, or less, than in any sounding that was fitted."""
+    lower_c, upper_c = layer_temperatures_c(slp_mb, h700_m, h500_m)
+    return (lower_c - upper_c < USUAL_COOLING_C[0]) | (lower_c - upper_c > USUAL_COOLING_C[1])
 
 
 def evaluate(

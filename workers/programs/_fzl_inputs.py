@@ -77,6 +77,23 @@ ELEV = Field(
     mistakes=(Mistake(8850, 29_100, _FEET),),
 )
 
+LIMITS = {
+    "stopped_at_500_mb": (
+        "Mielke's search stopped at 500 mb in air still above freezing, so his level is too low. "
+        "The best estimate has no such limit."
+    ),
+    "stopped_at_1050_mb": (
+        "Mielke's search stopped at 1050 mb in air still below freezing: "
+        "he finds no freezing level, and the height shown is only where he stopped."
+    ),
+    "below_sea_level": "Mielke's level is below sea level, and is shown as 0 ft.",
+}
+"""A warning for each of the listing's silent limits, by its flag in `FreezingLevel`."""
+UNUSUAL = (
+    "These heights imply an unusual change of temperature with height, so neither answer is "
+    "reliable. Check them for a slip."
+)
+
 
 def impossible_column(slp_mb: float, h700_m: float, h500_m: float) -> str:
     """Why three values, each within its range, are not `plausible` together."""

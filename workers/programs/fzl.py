@@ -1,34 +1,68 @@
 """RUN:FZL, the freezing level from sea-level pressure and two heights."""
 
-from workers.methods.freezing_level import freezing_level
-from workers.methods.thickness import plausible
-from workers.program import Declaration, Job, Program, Refusal, Result
+from workers.program import Declaration, Field, Job, Program, Refusal, Result, shipped
 from workers.programs import _fzl_inputs as inputs
-from workers.reports.fzl import forko_lines
+from workers.programs import _fzl_typed
+from workers.programs._options import DATES, DECIMAL
+
+_SHARED_OPTIONS = (inputs.DATE, inputs.LAT, inputs.ELEV)
+_TABLE_OPTIONS = (DATES, DECIMAL)
 
 
 def run(job: Job) -> Result:
-    column = job.fields["slp"], job.fields["h700"], job.fields["h500"]
-    if not plausible(*column):
-        raise Refusal(inputs.impossible_column(*column), "bad_value")
-    level = freezing_level(
-        *column,
-        job.options.get("DATE", job.today),
-        precip=job.fields.get("precip", False),
-        lat_deg=job.options.get("LAT", 0.0),
-    )
-    return Result(forko_lines(level), dict(zip(level._fields[:5], level, strict=False)))
+    if job.out == "nc":
+        raise Refusal(
+            "FZL writes .nc only for a grid. Name a file that ends in .csv.", "bad_command"
+        )
+    if job.fields:
+        _refuse_options(job, _TABLE_OPTIONS, "typed fields")
+        return _fzl_typed.run(job)
+    from workers.programs import _fzl_table
+
+    return _fzl_table.run(job, job.file or shipped("made_up_front.csv"))
+
+
+def _refuse_options(job: Job, options: tuple[Field, ...], kind: str) -> None:
+    for option in options:
+        if option.name in job.options:
+            raise Refusal(f"{option.name}= has no effect on {kind}. Leave it out.", "bad_command")
 
 
 PROGRAM = Program(
     Declaration(
         name="FZL",
         summary="Freezing level from sea-level pressure and the 700 and 500 mb heights",
+        about=(
+            "Gives the freezing level above sea level and the 850, 700 and 500 mb temperatures as "
+            "Mielke (1980, NWS WRCP-21) computes them. His level reads low, so beside it is a best "
+            "estimate from the same inputs, with the range that holds the true level 8 times in "
+            "10. With precip 1 both give the wet-bulb level. Neither can see an inversion: where "
+            "one matters, use RUN:RAOB on a sounding."
+        ),
         fields=(inputs.SLP, inputs.H700, inputs.H500, inputs.PRECIP),
-        options=(inputs.DATE, inputs.LAT),
-        usage=("RUN:FZL 1012/3050/5700/0",),
-        alarm_keys=("freezing_level_ft", "freezing_level_mb", "t850_c", "t700_c", "t500_c"),
+        options=(*_SHARED_OPTIONS, *_TABLE_OPTIONS),
+        file="a table with columns slp, h700, h500 and optionally precip, date, lat, elev",
+        example="nine made-up days of a winter cold front, as a table",
+        usage=(
+            "RUN:FZL 1012/3050/5700/0",
+            "RUN:FZL 1004/2930/5480/1 DATE=2026-01-15 ELEV=1100",
+            "RUN:FZL EXAMPLE",
+            "RUN:FZL @table.csv",
+        ),
+        outputs=("csv", "nc"),
+        plots=True,
+        alarm_keys=(
+            "freezing_level_ft",
+            "freezing_level_mb",
+            "t850_c",
+            "t700_c",
+            "t500_c",
+            "best.freezing_level_ft",
+            "best.low_ft",
+            "best.high_ft",
+        ),
         quick=True,
     ),
     run,
+    preload=("workers.programs._fzl_table",),
 )

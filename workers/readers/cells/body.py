@@ -51,9 +51,9 @@ def read_body(name: str, lines: list[str], layout: Layout) -> Body:
         raise Refusal(f"{name} {cause}. Check that it is the right file, and saved whole.")
     if short:
         cause = f"fewer than {body.width} cells; the last columns were taken as empty"
-        body.notes.append(f"{name} {_listed(short)}: {cause}.")
+        body.notes.append(f"{name} {listed_lines(short)}: {cause}.")
     if commented:
-        body.notes.append(f"{name} {_listed(commented)}: skipped, as # starts a comment.")
+        body.notes.append(f"{name} {listed_lines(commented)}: skipped, as # starts a comment.")
     return body
 
 
@@ -99,6 +99,6 @@ def _drop_summaries(name: str, body: Body) -> None:
         body.notes.append(f"{name} line {line}: the '{brief(label.strip())}' row was left out.")
 
 
-def _listed(lines: list[int]) -> str:
+def listed_lines(lines: list[int]) -> str:
     more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
     return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:5]))}{more}"

@@ -1,0 +1,84 @@
+"""A million grid points against a plain Python loop over the listing, and one typed command.
+
+python -m benchmarks.fzl_speed
+"""
+
+import datetime
+import functools
+import time
+
+import numpy as np
+
+from benchmarks.fzl_stepwise import listing
+from workers.methods.best_level import best_level
+from workers.methods.freezing_level import freezing_level
+from workers.program import Job
+from workers.programs.fzl import PROGRAM
+
+POINTS = 1_000_000
+WET_LOOP_POINTS = 50_000
+TYPED_RUNS = 5000
+TARGET = 30
+DAY = datetime.date(2026, 1, 15)
+
+
+def columns(count, seed=1980):
+    """Sea-level pressures and heights of made-up columns, from polar to tropical."""
+    random = np.random.default_rng(seed)
+    slp_mb = random.uniform(970, 1045, count)
+    lower_k = random.uniform(245, 300, count)
+    upper_k = lower_k - random.uniform(6, 24, count)
+    h700_m = 29.27 * lower_k * np.log(slp_mb / 700)
+    return slp_mb, h700_m, h700_m + 29.27 * upper_k * np.log(700 / 500)
+
+
+def timed(work, repeats=1):
+    """The least processor time of some runs, and the result."""
+    seconds = []
+    for _ in range(repeats):
+        start = time.process_time()
+        result = work()
+        seconds.append(time.process_time() - start)
+    return min(seconds), result
+
+
+def compare(grid, precip, loop_points):
+    points = list(zip(*(values[:loop_points].tolist() for values in grid), strict=True))
+    loop_s, looped = timed(lambda: [listing(*p, DAY.month, DAY.day, precip)[0] for p in points])
+    loop_s *= POINTS / loop_points
+    listing_s, level = timed(functools.partial(freezing_level, *grid, DAY, precip=precip), 3)
+    best_s, _ = timed(functools.partial(best_level, *grid, DAY, precip=precip), 3)
+    differing = np.sum(level.freezing_level_ft[:loop_points] != looped)
+    scaled = f", scaled from {loop_points:,} points" if loop_points < POINTS else ""
+    print(f"{POINTS:,} {'wet' if precip else 'dry'} points; {differing} answers differ")
+    print(f"  {'plain loop':28}{loop_s:8.2f} s{scaled}")
+    for name, seconds in (
+        ("the listing", listing_s),
+        ("with the best estimate", listing_s + best_s),
+    ):
+        print(
+            f"  {name:28}{seconds:8.2f} s {loop_s / seconds:5.0f} times as fast (target {TARGET})"
+        )
+
+
+def time_typed():
+    for precip in (False, True):
+        fields = {"slp": 1012.0, "h700": 3050.0, "h500": 5700.0, "precip": precip}
+        job = Job(fields, {}, None, False, DAY, None, None, lambda *_: None)
+        seconds, _ = timed(
+            lambda job=job: sum(len(PROGRAM.run(job).text) for _ in range(TYPED_RUNS)), 3
+        )
+        print(
+            f"One typed command, precip {precip:d}: {seconds / TYPED_RUNS * 1e6:.0f} microseconds"
+        )
+
+
+def main():
+    grid = columns(POINTS)
+    compare(grid, False, POINTS)
+    compare(grid, True, WET_LOOP_POINTS)
+    time_typed()
+
+
+if __name__ == "__main__":
+    main()
