@@ -1,0 +1,144 @@
+"""The upper part of the screen: a reply under its heading, the opening screen, or the keys."""
+
+import time
+from typing import NamedTuple
+
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.layout import UIContent, UIControl
+
+from afosd.text import WIDTH, brief, clean, wrap
+from console.screen.assist import example
+from console.screen.inbox import Page
+from console.screen.session import Session
+
+KEYS = """\
+REPLIES   F2, or Enter on an empty line   acknowledge, and show the next unread
+          F3, F4                          the reply before, the reply after
+          PgUp, PgDn; Shift-Up, -Down     scroll by a page; by a line
+          F5                              save this reply to a file
+          F6                              cancel a job
+          F7                              acknowledge every reply
+          F8                              switch the bell off or on
+
+TYPING    Tab                             complete a name, option or @path
+          Up, Down                        earlier commands that begin like this
+          Ctrl-R                          search the earlier commands
+          Ctrl-C                          clear the line; if empty, stop WATCH
+          Ctrl-D                          leave
+
+FILES     COMMAND --plot chart.png        also write the chart
+          COMMAND --out results.csv       also write the results
+
+Alt-1 to Alt-8 do as F1 to F8. HELP lists the commands. F1 closes this page.""".splitlines()
+
+_MARKS = {"reply": ("REPLY", "-"), "failed": ("FAILED", "!"), "alarm": ("ALARM", "*")}
+_LINE_STYLES = {"ERROR: ": "class:error", "WARNING: ": "class:warning", "ALARM ": "class:match"}
+
+
+class _Sheet(NamedTuple):
+    style: str
+    heading: str
+    lines: list[str]
+
+
+def clock(seconds: float) -> str:
+    return time.strftime("%H:%M:%SZ", time.gmtime(seconds))
+
+
+def content(rows: list[StyleAndTextTuples]) -> UIContent:
+    return UIContent(rows.__getitem__, len(rows), show_cursor=False)
+
+
+class Display(UIControl):
+    def __init__(self, session: Session) -> None:
+        self._session, self._inbox = session, session.inbox
+        self.page_rows = 1
+        """How far one page scrolls, at the present size."""
+        self._last_top = 0
+
+    def scroll(self, rows: int) -> None:
+        self._inbox.top = max(0, min(self._last_top, self._inbox.top + rows))
+
+    def create_content(self, width: int, height: int) -> UIContent:
+        sheet = self._sheet(width)
+        lines, room = _folded(sheet.lines, width), max(1, height - 1)
+        scrolls = len(lines) > room > 1
+        self.page_rows = room = room - scrolls
+        self._last_top = max(0, len(lines) - room)
+        self.scroll(0)
+        top = self._inbox.top
+        rows: list[StyleAndTextTuples] = [[(sheet.style, sheet.heading)]]
+        rows += [[(_style(lines, at), lines[at])] for at in range(len(lines))[top : top + room]]
+        if scrolls:
+            more = "PgDn for more" if top < self._last_top else "the end; PgUp goes back"
+            place = f"-- lines {top + 1}-{top + room} of {len(lines)}: {more} --"
+            rows.append([("class:quiet", place)])
+        return content(rows)
+
+    def _sheet(self, width: int) -> _Sheet:
+        page = self._inbox.shown
+        if self._inbox.shows_keys:
+            return _Sheet("class:reply", "-- KEYS ".ljust(width, "-"), KEYS)
+        if page is None:
+            return _Sheet("class:reply", "-- AFOS ".ljust(width, "-"), self._opening())
+        return _Sheet(f"class:{page.kind}", self._heading(page, width), page.lines)
+
+    def _heading(self, page: Page, width: int) -> str:
+        (word, fill), ids = _MARKS[page.kind], list(self._inbox.pages)
+        left = f"{fill * 2} {word} {ids.index(page.id) + 1}/{len(ids)} {fill * 2} "
+        when = {"here": "{}", "office": "office {}", "earlier": "while away"}[page.origin]
+        unread = "UNREAD " if page.id in self._inbox.unread else ""
+        right = f" {unread}{when.format(clock(page.arrived))} {fill * 2}"
+        command = brief(page.command, max(4, width - len(left) - len(right) - 1))
+        return f"{left}{command} ".ljust(width - len(right), fill) + right
+
+    def _opening(self) -> list[str]:
+        programs = self._session.programs
+        lines = ["Type a command, or press Tab to pick one of these examples.", ""]
+        for name, declaration in programs.items():
+            lines += wrap(declaration.summary, f"{name:<7} ")
+            lines += wrap(example(declaration), " " * 10)
+        if not programs:
+            lines = ["The programs will be listed here once the daemon and a worker are up."]
+        return [*lines, "", "HELP:NAME explains a program. F1 lists the keys. Ctrl-D leaves."]
+
+
+class ReplyList(UIControl):
+    """Beside the display on a wide terminal: the replies around the one on show."""
+
+    def __init__(self, session: Session) -> None:
+        self._inbox = session.inbox
+
+    def create_content(self, width: int, height: int) -> UIContent:
+        inbox, pages = self._inbox, list(self._inbox.pages.values())
+        at = pages.index(inbox.shown) if inbox.shown else 0
+        first = max(0, min(at - height // 2, len(pages) - height + 1))
+        rows: list[StyleAndTextTuples] = [[("class:reply", "-- REPLIES ".ljust(width, "-"))]]
+        for page in pages[first : first + height - 1]:
+            marks = (
+                f"{'>' if page is inbox.shown else ' '}{'+' if page.id in inbox.unread else ' '}"
+            )
+            word = "" if page.kind == "reply" else f"{_MARKS[page.kind][0]} "
+            text = brief(f"{marks} {clock(page.arrived)} {word}{page.command}", width)
+            rows.append([("bold" if page.id in inbox.unread else "", text)])
+        return content(rows)
+
+
+def as_text(page: Page) -> str:
+    """A reply as it is saved."""
+    when = time.strftime("%Y-%m-%d %H:%M:%SZ", time.gmtime(page.arrived))
+    return "\n".join([clean(page.command), f"Received {when}, id {page.id}", "", *page.lines, ""])
+
+
+def _folded(lines: list[str], width: int) -> list[str]:
+    """On a narrow terminal a line goes on in the next row, so that no figure is cut off."""
+    if width >= WIDTH or width < 1:
+        return lines
+    return [line[at : at + width] for line in lines for at in range(0, len(line) or 1, width)]
+
+
+def _style(lines: list[str], at: int) -> str:
+    """An indented line takes the style of the one that it continues."""
+    above = reversed(lines[max(0, at - 12) : at + 1])
+    first = next((line for line in above if not line.startswith(" ")), "")
+    return next((style for start, style in _LINE_STYLES.items() if first.startswith(start)), "")

@@ -1,0 +1,95 @@
+"""The command line: its history, its completion, and the mark on a refused command's fault."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterable, Iterator
+
+from prompt_toolkit.buffer import Buffer
+from prompt_toolkit.completion import CompleteEvent, Completer, Completion
+from prompt_toolkit.document import Document
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.history import FileHistory
+from prompt_toolkit.lexers import Lexer
+
+from afosd.text import brief
+from console.screen.assist import Choice, choices
+from console.screen.session import Returned, Session
+
+
+class History(FileHistory):
+    """A file that can't be read or written costs the history, not the console."""
+
+    def load_history_strings(self) -> Iterable[str]:
+        try:
+            return super().load_history_strings()
+        except OSError:
+            return []
+
+    def store_string(self, string: str) -> None:
+        with contextlib.suppress(OSError):
+            super().store_string(string)
+
+
+class Offers(Completer):
+    def __init__(self, find: Callable[[str], Iterable[Choice]]) -> None:
+        self._find = find
+
+    def get_completions(self, document: Document, event: CompleteEvent) -> Iterator[Completion]:
+        before = document.current_line_before_cursor
+        for start, text, meaning, label in self._find(before):
+            yield Completion(text, start - len(before), label or text.strip(), brief(meaning, 200))
+
+
+class FaultMarker(Lexer):
+    """Marks the fault for as long as the line is the one that was refused."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    def invalidation_hash(self) -> Returned | None:
+        return self._session.returned
+
+    def lex_document(self, document: Document) -> Callable[[int], StyleAndTextTuples]:
+        returned = self._session.returned
+
+        def fragments(number: int) -> StyleAndTextTuples:
+            line = document.lines[number]
+            if returned is None or returned.span is None or line != returned.line:
+                return [("", line)]
+            start, end = returned.span
+            return [("", line[:start]), ("class:fault", line[start:end]), ("", line[end:])]
+
+        return fragments
+
+
+def command_buffer(session: Session, history_path: str) -> Buffer:
+    def find(before: str) -> list[Choice]:
+        pages = reversed(session.inbox.pages.values())
+        ids = {
+            "CANCEL": {job.id: job.line for job in session.jobs.values()},
+            "SHOW": {page.id: page.command for page in pages if page.in_journal},
+        }
+        return choices(before, session.programs, ids)
+
+    return Buffer(
+        history=History(history_path),
+        completer=Offers(find),
+        enable_history_search=True,
+        multiline=False,
+    )
+
+
+def complete(buffer: Buffer) -> None:
+    """Tab, as in a shell: take the only choice, or what all share, and then step through them."""
+    if buffer.complete_state is not None:
+        buffer.complete_next()
+        return
+    found = list(buffer.completer.get_completions(buffer.document, CompleteEvent()))
+    if len(found) == 1:
+        buffer.apply_completion(found[0])
+    elif found:
+        start = found[0].start_position
+        shared = os.path.commonprefix([item.text for item in found])  # noqa: RUF071
+        if buffer.text and len(shared) > -start and all(i.start_position == start for i in found):
+            buffer.apply_completion(Completion(shared, start))
+        buffer.start_completion(select_first=not buffer.text)

@@ -1,0 +1,86 @@
+"""The replies: which one is on show, and which are still unread."""
+
+import time
+from dataclasses import dataclass, field
+from typing import Literal
+
+Kind = Literal["reply", "failed", "alarm"]
+
+MOST_READ = 500
+"""Past this many, the oldest read replies are dropped. Unread ones never are."""
+
+
+@dataclass(eq=False)
+class Page:
+    id: str
+    command: str
+    lines: list[str]
+    kind: Kind = "reply"
+    origin: Literal["here", "office", "earlier"] = "here"
+    """It answers this console, or another client, or it came before this console was opened."""
+    in_journal: bool = False
+    arrived: float = field(default_factory=time.time)
+
+
+class Inbox:
+    def __init__(self) -> None:
+        self.pages: dict[str, Page] = {}
+        self.unread: dict[str, Page] = {}
+        self.shown: Page | None = None
+        self.top = 0
+        """The first row on show."""
+        self.shows_keys = False
+        self._is_held = False
+        """The user has turned to a page, or scrolled one, so a new reply must not displace it."""
+
+    def add(self, page: Page, *, alert: bool) -> None:
+        """A reply of the user's own that can't be shown at once is unread, even with no `alert`."""
+        self.pages[page.id] = page
+        is_reading = self._is_held or self.shows_keys or self.top > 0
+        if alert or (is_reading and page.origin != "office"):
+            self.unread[page.id] = page
+        if not is_reading:
+            self._show(page)
+        if len(self.pages) - len(self.unread) > MOST_READ:
+            self._drop_one()
+
+    def follow(self) -> None:
+        """Let the next reply be shown at once."""
+        self._is_held = self.shows_keys = False
+        self.top = 0
+
+    def acknowledge(self) -> None:
+        """Mark the page on show as read, and turn to the oldest unread, or else to the newest."""
+        if self.shown is not None and not self.shows_keys:
+            self.unread.pop(self.shown.id, None)
+        self._show(next(iter(self.unread.values()), None) or self._newest())
+
+    def acknowledge_all(self) -> None:
+        self.unread.clear()
+        self._show(self._newest())
+
+    def browse(self, step: int) -> None:
+        """Before the first reply stands the opening screen."""
+        pages: list[Page | None] = [None, *self.pages.values()]
+        self._show(pages[max(0, min(len(pages) - 1, pages.index(self.shown) + step))])
+
+    def toggle_keys(self) -> None:
+        self.shows_keys, self.top = not self.shows_keys, 0
+
+    def _newest(self) -> Page | None:
+        return next(reversed(self.pages.values()), None)
+
+    def _show(self, page: Page | None) -> None:
+        if page is not self.shown or self.shows_keys:
+            self.top = 0
+        self.shown, self.shows_keys = page, False
+        self._is_held = page is not self._newest()
+
+    def _drop_one(self) -> None:
+        """A busy office must not push out the user's own replies, so its go first."""
+        spare = [
+            page
+            for page in list(self.pages.values())[:-1]
+            if page.id not in self.unread and page is not self.shown
+        ]
+        del self.pages[next((page for page in spare if page.origin == "office"), spare[0]).id]

@@ -1,0 +1,106 @@
+"""A typed line as a job: the command for the daemon, and the files to write from its reply."""
+
+import os
+import re
+import secrets
+from dataclasses import dataclass, field
+
+from afosd.protocol import Message
+from afosd.refusal import Refusal
+from afosd.text import brief, wrap
+from afosd.words import Span, split_head, split_words
+from console.printer import write_whole
+
+FLAGS = {"plot": "write the chart", "out": "write the results"}
+
+_QUOTED = r""""[^"]*"|'[^']*'"""
+_FLAG = re.compile(
+    rf"(?<![^\s=@])(?:{_QUOTED})"
+    rf"|(?<=\s)--(?P<name>[A-Za-z][\w-]*)(?:=|\s*)(?P<path>{_QUOTED}|(?!--)\S*)"
+)
+
+
+@dataclass(eq=False)
+class Job:
+    """A command that has no reply yet."""
+
+    line: str
+    """As typed."""
+    id: str = field(default_factory=lambda: secrets.token_hex(6))
+    outputs: dict[str, str] = field(default_factory=dict)
+    """The whole path of each file to write, by its flag's name."""
+    accepted: bool = False
+    """The daemon's journal is known to have it."""
+    recovered: bool = False
+    """An earlier console left it."""
+    number: int = 0
+    """What the screen calls it."""
+    progress: tuple[float, str] | None = None
+
+    @property
+    def command(self) -> str:
+        """The line with its flags blanked, so that the place of a fault is the same in both."""
+        return _FLAG.sub(lambda m: " " * len(m[0]) if m["name"] else m[0], self.line).rstrip()
+
+    @property
+    def formats(self) -> dict[str, str]:
+        return {flag: ending(path) for flag, path in self.outputs.items()}
+
+    def write_outputs(self, reply: Message) -> None:
+        """Write the files, and say at the top of the reply's text what became of each."""
+        notes = []
+        for flag, path in self.outputs.items():
+            try:
+                if reply.get(flag) is None:
+                    raise Refusal(f"{path} was not written: this reply has nothing for --{flag}.")
+                write_whole(path, reply[flag])
+                notes += wrap(path, "Wrote ")
+            except Refusal as refusal:
+                notes += wrap(refusal.message, "ERROR: ")
+                reply["ok"] = False
+        reply["text"] = [*notes, "", *reply["text"]]
+
+
+def read_job(line: str) -> Job:
+    """Refuses what only the console can find wrong. The daemon checks the rest."""
+    job = Job(line)
+    for found in flags_in(line):
+        flag = found["name"].lower()
+        if flag not in FLAGS or flag in job.outputs:
+            cause = "is given twice" if flag in FLAGS else "has no meaning in the console"
+            message = (
+                f"--{brief(flag)} {cause}. A command takes one --plot FILE and one --out FILE."
+            )
+            raise Refusal(message, "bad_command", (found.start(), found.end("name")))
+        job.outputs[flag] = _output_path(flag, found["path"], found.span())
+    command = job.command
+    for word in split_words(command, split_head(command).end):
+        if word.kind == "path" and word.text in ("/dev/stdin", "/dev/tty", "/dev/fd/0"):
+            message = f"{word.text} is the console's own keyboard. Name a file."
+            raise Refusal(message, "bad_file", word.span)
+    return job
+
+
+def flags_in(line: str) -> list[re.Match[str]]:
+    """Each `--name path` that is not inside quotes."""
+    return [found for found in _FLAG.finditer(line) if found["name"]]
+
+
+def ending(path: str) -> str:
+    return os.path.splitext(path)[1][1:].lower()
+
+
+def whole_path(typed: str) -> str:
+    return os.path.abspath(os.path.expanduser(typed.strip("\"'")))
+
+
+def _output_path(flag: str, typed: str, span: Span) -> str:
+    path = whole_path(typed)
+    if not typed or not ending(path):
+        example = "chart.png" if flag == "plot" else "results.csv"
+        fault = f"needs a name whose ending chooses the format, as in --{flag} {example}"
+    elif os.path.isdir(path) or not os.path.isdir(os.path.dirname(path)):
+        fault = f"can't write {brief(typed, 200)}. Name a file in a folder that exists"
+    else:
+        return path
+    raise Refusal(f"--{flag} {fault}.", "bad_command", span)

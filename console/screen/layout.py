@@ -1,0 +1,119 @@
+"""Where each part of the screen stands, and its colours."""
+
+import time
+from typing import TYPE_CHECKING
+
+from prompt_toolkit.application import get_app
+from prompt_toolkit.data_structures import Size
+from prompt_toolkit.filters import Condition, is_searching
+from prompt_toolkit.layout import (
+    BufferControl,
+    CompletionsMenu,
+    ConditionalContainer,
+    Container,
+    Dimension,
+    Float,
+    FloatContainer,
+    FormattedTextControl,
+    HSplit,
+    Layout,
+    VSplit,
+    Window,
+)
+from prompt_toolkit.layout.processors import BeforeInput
+from prompt_toolkit.styles import Style
+from prompt_toolkit.widgets import SearchToolbar
+
+from afosd.text import WIDTH, brief
+from console.screen.display import ReplyList
+from console.screen.editor import FaultMarker
+from console.screen.status import job_rows, status_line
+
+if TYPE_CHECKING:
+    from console.screen.app import Screen
+
+# Whatever matters differs in its words, or by bold or reverse, as well as in colour.
+STYLE = Style.from_dict(
+    {
+        "reply": "bold ansigreen",
+        "failed": "bold reverse ansiyellow",
+        "alarm": "bold reverse ansimagenta",
+        "error": "bold",
+        "warning": "ansiyellow",
+        "match": "bold ansimagenta",
+        "quiet": "ansicyan",
+        "notice": "bold",
+        "prompt": "bold ansigreen",
+        "fault": "reverse underline ansired",
+        "status": "reverse",
+        "lit": "bold reverse ansired",
+        "unlit": "bold noreverse ansired",
+        "trouble": "bold noreverse ansiyellow",
+        "completion-menu": "reverse fg:default bg:default",
+        "completion-menu.completion.current": "bold noreverse fg:default bg:default",
+        "completion-menu.meta.completion": "reverse fg:default bg:default",
+        "completion-menu.meta.completion.current": "noreverse fg:default bg:default",
+    }
+)
+_WIDE = 120
+
+
+def lay_out(screen: "Screen") -> Layout:
+    session = screen.session
+    replies = VSplit([Window(width=2), Window(ReplyList(session))])
+    is_wide = Condition(lambda: _size().columns >= _WIDE and bool(session.inbox.pages))
+    display = Window(screen.display, width=lambda: WIDTH if is_wide() else None)
+
+    def jobs() -> str:
+        return "\n".join(job_rows(session, _size().columns, max(2, _size().rows // 6)))
+
+    def hint() -> str:
+        return brief(screen.hint(), max(4, _size().columns))
+
+    status = FormattedTextControl(
+        lambda: status_line(session, _size().columns, time.time(), bell=screen.bell)
+    )
+    rows = [
+        VSplit([display, ConditionalContainer(replies, is_wide)]),
+        ConditionalContainer(
+            Window(FormattedTextControl(jobs), dont_extend_height=True),
+            Condition(lambda: bool(session.jobs) and _size().rows > 10),
+        ),
+        Window(
+            FormattedTextControl(hint),
+            height=1,
+            style=lambda: "class:notice" if session.notice else "class:quiet",
+        ),
+        Window(status, height=1, style="class:status"),
+        *_input_rows(screen),
+    ]
+    menu = Float(CompletionsMenu(max_height=12), xcursor=True, bottom=3)
+    return Layout(FloatContainer(HSplit(rows), [menu]), focused_element=screen.line)
+
+
+def _size() -> Size:
+    return get_app().output.get_size()
+
+
+def _input_rows(screen: "Screen") -> list[Container]:
+    """The last line holds one of the command, a question, and the search."""
+    search = SearchToolbar(
+        backward_search_prompt="Search back: ",
+        forward_search_prompt="Search on: ",
+        ignore_case=True,
+    )
+    command = BufferControl(
+        screen.line,
+        [BeforeInput("> ", "class:prompt")],
+        lexer=FaultMarker(screen.session),
+        search_buffer_control=search.control,
+        preview_search=True,
+    )
+    asked = BeforeInput(lambda: screen.question.prompt if screen.question else "", "class:prompt")
+    is_asking = Condition(lambda: screen.question is not None)
+    line = Window(command, height=Dimension(min=1, max=4), dont_extend_height=True, wrap_lines=True)
+    return [
+        ConditionalContainer(line, ~is_asking),
+        ConditionalContainer(Window(BufferControl(screen.answer, [asked]), height=1), is_asking),
+        ConditionalContainer(search, is_searching),
+    ]

@@ -1,0 +1,209 @@
+"""What the console does with each line and each message. It knows nothing of the terminal."""
+
+import itertools
+import secrets
+from typing import NamedTuple
+
+from afosd.declaration import Declaration
+from afosd.protocol import Message
+from afosd.refusal import Refusal
+from afosd.reply import refused, warning_lines
+from afosd.text import WIDTH, brief, clean, fit, wrap
+from afosd.words import Span, split_head
+from console.screen.connection import ALARMS, WATCH, Connection, Health
+from console.screen.inbox import Inbox, Kind, Page
+from console.screen.job import Job, read_job
+from console.screen.store import Store
+
+_CANCEL, _PRESENT = "cancel-", "console-present"
+_NEVER_SENT = Refusal(
+    "This command had not reached the daemon when the console was left, so it was not run. "
+    "Send it again if you still want it: Up recalls it.",
+    "bad_command",
+)
+
+
+class Returned(NamedTuple):
+    """A refused line, to be edited."""
+
+    line: str
+    span: Span | None
+    page_id: str
+
+
+class Session:
+    def __init__(self, connection: Connection, store: Store) -> None:
+        self.connection, self._store = connection, store
+        self.inbox = Inbox()
+        self.health = Health()
+        self.programs: dict[str, Declaration] = {}
+        self.jobs: dict[str, Job] = {}
+        self.watching: str | None = None
+        self.notice = ""
+        """A sentence for the hint line, until the next key."""
+        self.returned: Returned | None = None
+        self._numbers = itertools.count(1)
+        self._latest: Job | None = None
+        self._watch = Job("WATCH")
+        self._host_failure = ""
+        left, self._after = store.open()
+        for job in left:
+            self._send(job)
+        self._present = 0
+        """The journal's newest number at the start. Alarms up to it came while we were away."""
+        connection.command(_PRESENT, "WATCH", stream=True, alarms_only=True)
+        connection.command(ALARMS, "WATCH", stream=True, alarms_only=True, after=self._after)
+        self.save()
+
+    def submit(self, line: str) -> None:
+        self.returned = None
+        self.inbox.follow()
+        try:
+            job = self._latest = read_job(line)
+            if split_head(line).verb == "WATCH":
+                self._watch = job
+                self.connection.command(WATCH, line, stream=True)
+            else:
+                self._send(job)
+        except Refusal as refusal:
+            job = self._latest = Job(line)
+            self._answer(job, refused(job.id, line, None, refusal))
+        self.save()
+
+    def cancel(self, job: Job) -> None:
+        if not job.accepted:
+            # The daemon may have it all the same, so it is still told.
+            self.connection.withdraw(job.id)
+            del self.jobs[job.id]
+        self.connection.command(f"{_CANCEL}{secrets.token_hex(6)}", f"CANCEL:{job.id}")
+        self.notice = f"{'Cancelling' if job.accepted else 'Withdrew'} {job.line}"
+        self.save()
+
+    def stop_watch(self) -> None:
+        self.connection.stop_watch()
+        self.watching, self.notice = None, "WATCH has stopped. Alarms still come."
+
+    def hear(self, health: Health, messages: list[Message]) -> None:
+        self.health = health
+        for message in messages:
+            self._hear(message)
+        if any(message["type"] != "progress" for message in messages):
+            self.save()
+
+    def save(self) -> None:
+        unread = (page for page in self.inbox.unread.values() if page.in_journal)
+        jobs = [Job(page.command, page.id, accepted=True) for page in unread]
+        self._store.save([*jobs, *self.jobs.values()], self._after)
+        while self._store.faults:
+            self._complain(self._store.faults.pop(0))
+
+    def farewell(self) -> list[str]:
+        """What is left undone, for the terminal once the screen has gone."""
+        unsent = [job for job in self.jobs.values() if not job.accepted]
+        unfinished = [job for job in self.jobs.values() if job.accepted]
+        if not self._store.is_saved:
+            then = ("", "; LIST will show the replies")
+        elif self.health.is_own:
+            then = ("; the next console will offer them", "; they run again with the next daemon")
+        else:
+            then = (
+                "; the next console will offer them",
+                "; the next console will have the replies",
+            )
+        lines = []
+        for title, jobs in (
+            (f"Commands that did not reach the daemon{then[0]}:", unsent),
+            (f"Unfinished jobs{then[1]}:", unfinished),
+        ):
+            lines += [title, *(brief(f"  {job.line}", WIDTH) for job in jobs)] if jobs else []
+        return lines
+
+    def _send(self, job: Job) -> None:
+        if not self.jobs:
+            self._numbers = itertools.count(1)
+        job.number = next(self._numbers)
+        self.jobs[job.id] = job
+        self.connection.send(job)
+
+    def _hear(self, message: Message) -> None:
+        kind, id = message["type"], message.get("id", "")
+        if kind == "programs":
+            declarations = map(Declaration.from_wire, message["programs"])
+            self.programs = {item.name: item for item in sorted(declarations, key=lambda d: d.name)}
+        elif kind == "host_failed" and message["cause"] != self._host_failure:
+            self._host_failure = message["cause"]
+            self._complain(f"The console's own daemon stopped. {message['cause']} Trying again.")
+        elif id == _PRESENT and kind == "watching":
+            self._present = message["seq"]
+            self.connection.withdraw(id)
+        elif id in (ALARMS, WATCH):
+            self._hear_stream(message)
+        elif id in self.jobs:
+            self._hear_job(self.jobs[id], message)
+        elif id.startswith(_CANCEL) and (error := message["error"]):
+            self.notice = self.notice if error["code"] == "unknown_id" else error["message"]
+
+    def _hear_job(self, job: Job, message: Message) -> None:
+        if message["type"] == "reply":
+            del self.jobs[job.id]
+            is_unknown = message["error"] and message["error"]["code"] == "unknown_id"
+            if job.recovered and is_unknown:
+                self._latest = None if job.accepted else job
+                message = message if job.accepted else refused(job.id, "", None, _NEVER_SENT)
+            self._answer(job, message)
+            return
+        job.accepted = True
+        if message["type"] == "progress":
+            job.progress = message["fraction"], clean(message["step"])
+
+    def _hear_stream(self, message: Message) -> None:
+        kind = message["type"]
+        if message["id"] == ALARMS:
+            self._after = message["seq"]
+        elif kind == "watching":
+            self.watching = split_head(self._watch.line).subject.upper() or "ALL"
+            if self._watch.id not in self.inbox.pages:
+                text = [*message["text"], "", "Each reply is shown as it comes. Ctrl-C stops."]
+                self.inbox.add(Page(self._watch.id, clean(self._watch.line), text), alert=False)
+        elif kind == "reply":
+            self.connection.stop_watch()
+            self.watching = None
+            self._answer(self._watch, message)
+        if kind == "event":
+            reply = message["reply"]
+            if reply["id"] not in self.jobs and reply["id"] not in self.inbox.pages:
+                page = _page(reply["id"], reply["command"], reply)
+                page.origin = "earlier" if message["seq"] <= self._present else "office"
+                self.inbox.add(page, alert=reply["alarm"])
+
+    def _answer(self, job: Job, reply: Message) -> None:
+        page = _page(job.id, job.line, reply)
+        page.origin = "earlier" if job.recovered else "here"
+        code = reply["error"]["code"] if reply["error"] else ""
+        if code == "cancelled":
+            self.notice = ""
+        self.inbox.add(page, alert=reply["alert"] or job.recovered)
+        span = (reply["span"][0], reply["span"][1]) if reply.get("span") else None
+        # SHOW repeats another command's failure, which no change to this line would mend.
+        mendable = ("unknown_",) if split_head(job.line).verb == "SHOW" else ("unknown_", "bad_")
+        if job is self._latest and (span or code.startswith(mendable)):
+            self.returned = Returned(job.line, span, page.id)
+
+    def _complain(self, sentence: str) -> None:
+        page = Page(secrets.token_hex(6), "The console", wrap(sentence, "ERROR: "), "failed")
+        self.inbox.add(page, alert=True)
+
+
+def _page(id: str, command: str, reply: Message) -> Page:
+    kind: Kind = "failed" if not reply["ok"] else "alarm" if reply["alarm"] else "reply"
+    lines = fit([*reply["text"], *warning_lines(reply["warnings"])])
+    if reply.get("span"):
+        lines = [*_pointed(clean(command), *reply["span"]), *lines]
+    return Page(id, brief(command, 200), lines, kind, in_journal=reply["alert"])
+
+
+def _pointed(command: str, start: int, end: int) -> list[str]:
+    """The command, or the part of it around the fault, with carets under the fault."""
+    if max(end, start + 1) > WIDTH - 3 and (cut := start - 30) > 3:
+        command, start, end = "..." + command[cut:], start - cut + 3, end - cut + 3
+    return [brief(command, WIDTH), (" " * start + "^" * max(1, end - start))[:WIDTH]]

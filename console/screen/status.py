@@ -1,0 +1,94 @@
+"""The lower part of the screen: the jobs in hand, the standing advice, and the status line."""
+
+from collections import Counter
+
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+
+from afosd.text import brief
+from console.screen.display import clock
+from console.screen.job import Job
+from console.screen.session import Session
+
+_BAR = 16
+_STATES = {
+    "starting": "DAEMON STARTING",
+    "connecting": "CONNECTING",
+    "absent": "NO DAEMON",
+    "silent": "DAEMON NOT ANSWERING",
+    "lost": "DAEMON LOST",
+}
+
+
+def job_rows(session: Session, width: int, most: int) -> list[str]:
+    """One row a job. Those that report progress come first."""
+    jobs = sorted(session.jobs.values(), key=lambda job: job.progress is None)
+    if len(jobs) <= most:
+        return [_job_row(job, session, width) for job in jobs]
+    rows = [_job_row(job, session, width) for job in jobs[: most - 1]]
+    return [*rows, f"    and {len(jobs) - len(rows)} more"]
+
+
+def _job_row(job: Job, session: Session, width: int) -> str:
+    if session.health.state != "up":
+        doing = "waiting for the daemon"
+    elif job.progress is not None:
+        fraction, step = job.progress
+        doing = f"[{'#' * round(fraction * _BAR):.<{_BAR}}] {fraction:4.0%} {step}"
+    else:
+        doing = "queued or running" if job.accepted else "sending"
+    room = max(10, width * 2 // 5 - 4)
+    return brief(f"{job.number:>2}  {brief(job.line, room):<{room}} {doing}", max(4, width))
+
+
+def advice(session: Session) -> str:
+    """For the hint line, while nothing is typed."""
+    inbox, health = session.inbox, session.health
+    if health.state in ("absent", "lost", "silent"):
+        return f"Commands wait until afosd answers at {session.connection.address}"
+    if health.state == "up" and not health.workers:
+        return "No worker has joined, so jobs wait. Start afos-worker."
+    tips = []
+    if inbox.shown is not None and inbox.shown.id in inbox.unread and not inbox.shows_keys:
+        tips.append("Enter: acknowledge" + ", next unread" * (len(inbox.unread) > 1))
+    elif inbox.unread:
+        tips.append("Enter: show the unread")
+    tips += ["F3 F4: browse", "F5: save"] if inbox.pages else ["Tab: examples"]
+    tips += ["F6: cancel"] if session.jobs else []
+    return "   ".join([*tips, "F1: keys"])
+
+
+def status_line(session: Session, width: int, now: float, *, bell: bool) -> StyleAndTextTuples:
+    """The lamps keep their place at the right; what doesn't fit before them is left out."""
+    health, lamps = session.health, _lamps(session, now)
+    parts = [("", clock(now))]
+    if health.state == "up":
+        parts += [("", "OWN DAEMON" if health.is_own else "DAEMON UP")]
+        parts += [("", f"WORKERS {health.workers}"), ("", f"RUNNING {health.running}")]
+        parts += [("", f"QUEUED {health.queued}")] if health.queued else []
+    elif health.state in ("starting", "connecting"):
+        parts += [("", _STATES[health.state])]
+    else:
+        parts += [("class:trouble", f" {_STATES[health.state]} "), ("", "RECONNECTING")]
+    parts += [("", f"WATCH {session.watching}")] if session.watching else []
+    parts += [] if bell else [("", "BELL OFF")]
+    room = width - sum(len(text) for _, text in lamps)
+    line: StyleAndTextTuples = []
+    for style, text in parts:
+        gap = "  " if line else " "
+        if len(gap + text) <= room:
+            line += [("", gap), (style, text)]
+            room -= len(gap + text)
+    return [*line, ("", " " * room), *lamps]
+
+
+def _lamps(session: Session, now: float) -> list[tuple[str, str]]:
+    """They flash by changing style twice a second: many terminals ignore the blink attribute."""
+    unread = session.inbox.unread
+    kinds = Counter(page.kind for page in unread.values())
+    phase = "lit" if now % 1 < 0.5 else "unlit"
+    lamps = (
+        ("class:failed", "FAILED", kinds["failed"]),
+        ("class:alarm", "ALARM", kinds["alarm"]),
+        (f"class:{phase}", "ALERT", len(unread)),
+    )
+    return [(style, f" {word} {count} ") for style, word, count in lamps if count]
