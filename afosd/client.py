@@ -1,5 +1,6 @@
 """`Client`: run afos commands from Python."""
 
+import math
 import os
 import time
 from collections import deque
@@ -123,7 +124,7 @@ class Client:
         return from_wire(self._wait(self._link.request("result", id)))
 
     def watch(self, program: str | None = None) -> Iterator[Reply]:
-        """The office's replies from this call on, for ever, with none missed over a restart."""
+        """The office's replies from this call on, with none missed over a restart."""
         link = Link(self._link.address, self._key)
         try:
             link.command(f"WATCH:{program}" if program else "WATCH", stream=True)
@@ -132,7 +133,7 @@ class Client:
         except BaseException:
             link.close()
             raise
-        return _events(link, first)
+        return _events(link, first, self._timeout_s or math.inf)
 
     def _send(self, line: str, **formats: str | None) -> str:
         if self._progress is not None:
@@ -187,14 +188,17 @@ class Client:
         return f"No answer from the daemon at {link.address} in {waited_s:.3g} s.{later}"
 
 
-def _events(link: Link, messages: list[Message]) -> Iterator[Reply]:
+def _events(link: Link, messages: list[Message], timeout_s: float) -> Iterator[Reply]:
     try:
-        while True:
+        until = time.monotonic() + timeout_s
+        while messages or time.monotonic() < until:
             for message in messages:
                 _raise_if_refused(message)
                 if message["type"] == "event":
                     yield from_wire(message["reply"])
-            messages = link.receive(1.0)
+                    until = time.monotonic() + timeout_s
+            messages = link.receive(min(1.0, until - time.monotonic()))
+        raise Unavailable(f"No reply to watch came in {timeout_s:g} s.")
     finally:
         link.close()
 

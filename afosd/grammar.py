@@ -31,7 +31,7 @@ def find_program(head: Head, programs: Mapping[str, Declaration]) -> Declaration
     if head.subject:
         cause = f"There is no program {brief(head.subject.upper())}."
     else:
-        cause = f"{head.verb} needs a colon and a program's name, as in {head.verb}:NAME."
+        cause = "The command needs a colon and then a program's name, as in RUN:NAME."
     advice = suggest(head.subject, sorted(programs))
     raise Refusal(f"{cause} {advice}", "unknown_program", head.subject_span)
 

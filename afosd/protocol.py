@@ -9,6 +9,7 @@ from afosd.refusal import Refusal
 VERSION = 1
 MAX_LINE_BYTES = 2**20
 MAX_ATTACHMENT_BYTES = 256 * 2**20
+MAX_REPLY_BYTES = 448 * 2**20
 PLOT_FORMATS = ("png", "svg", "pdf")
 
 Message = dict[str, Any]

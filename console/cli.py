@@ -6,8 +6,9 @@ import re
 import signal
 import sys
 
-from afosd.client import Client, Unavailable
+from afosd.client import Client, Unavailable, chosen_address
 from afosd.flags import add_connection_flags, at_least
+from afosd.home import Home
 from afosd.refusal import Refusal
 from afosd.text import clean
 from afosd.words import split_head
@@ -50,6 +51,8 @@ def _complain(error: Exception, status: int) -> int:
 def _run(flags: argparse.Namespace, line: str | None) -> int:
     printer = Printer(as_json=flags.json)
     script = None
+    if line and _is_watch(line) and not (chosen_address(flags.connect) or Home().is_served()):
+        raise Unavailable("No daemon is running, so there is nothing to watch. Start afosd.")
     if line is None:
         from console.script import Script
 
@@ -63,7 +66,9 @@ def _run(flags: argparse.Namespace, line: str | None) -> int:
             for reply in client.run_many(script.commands(when_idle=printer.flush)):
                 printer.show(reply, place=script.next_place())
         elif line is not None and _is_watch(line):
-            for reply in client.watch(split_head(line).subject):
+            replies = client.watch(split_head(line).subject)
+            print("Watching. Ctrl-C stops.", file=sys.stderr, flush=True)
+            for reply in replies:
                 printer.show_event(reply)
         elif line is not None:
             reply = client.run(line, plot=_ending(flags.plot), out=_ending(flags.out))

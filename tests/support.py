@@ -28,12 +28,11 @@ def run(line, plot=None, out=None):
         declaration = find_program(head, {name: p.declaration for name, p in programs().items()})
         job = parse_run(line, head, declaration, read_attachments(line), plot, out)
     except Refusal as refusal:
-        reply = refused("test", line, None, refusal, alert=True)
-    else:
-        job |= {"id": "test", "today": datetime.datetime.now(datetime.UTC).date().isoformat()}
-        reply, bug = execute(programs()[declaration.name], unpack(pack(job)), lambda *_: None)
-        assert bug is None, bug
-    return from_wire(unpack(pack(reply)))
+        return from_wire(refused("test", line, None, refusal, alert=True))
+    job |= {"id": "test", "today": datetime.datetime.now(datetime.UTC).date().isoformat()}
+    outcome = execute(programs()[declaration.name], unpack(pack(job)))
+    assert outcome.bug is None, outcome.bug
+    return from_wire(unpack(outcome.reply))
 
 
 def shared(name):

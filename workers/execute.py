@@ -4,10 +4,10 @@ import datetime
 import math
 import traceback
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from afosd.declaration import Field
-from afosd.protocol import MAX_ATTACHMENT_BYTES, Message
+from afosd.protocol import MAX_ATTACHMENT_BYTES, MAX_REPLY_BYTES, Message, pack
 from afosd.reply import answer, refused
 from afosd.text import brief, clean, fit
 from workers.program import Attachment, Job, Program, Refusal
@@ -24,8 +24,20 @@ _EXTRAS = {
 }
 
 
-def execute(program: Program, message: Message, progress: Progress) -> tuple[Message, str | None]:
-    """The reply, and the traceback for the daemon's log if the program met a bug."""
+class Outcome(NamedTuple):
+    id: str
+    reply: bytes
+    error: str | None
+    """The error's code, so that the daemon need not unpack the reply."""
+    bug: str | None
+    """The traceback, for the daemon's log, if the program met a bug."""
+
+
+def _ignore_progress(fraction: float, step: str) -> None:
+    """A quick job is over before its progress could be shown."""
+
+
+def execute(program: Program, message: Message, progress: Progress = _ignore_progress) -> Outcome:
     about = (message["id"], message["command"], message["program"])
     try:
         result = program.run(_job(program, message, progress))
@@ -34,11 +46,16 @@ def execute(program: Program, message: Message, progress: Progress) -> tuple[Mes
         for name, content in (("plot", result.plot), ("out", result.out)):
             if content is not None:
                 reply[name] = bytes(content)
-        return reply, None
+        if len(packed := pack(reply)) > MAX_REPLY_BYTES:
+            raise Refusal(
+                f"The reply would pass {MAX_REPLY_BYTES >> 20} MiB. Send less at a time.",
+                "too_large",
+            )
+        return Outcome(message["id"], packed, None, None)
     except Exception as error:
         refusal = _explain(error, message["program"])
         bug = traceback.format_exc() if refusal.code == "internal" else None
-        return refused(*about, refusal, alert=True), bug
+        return Outcome(message["id"], pack(refused(*about, refusal, alert=True)), refusal.code, bug)
 
 
 def _explain(error: Exception, name: str) -> Refusal:

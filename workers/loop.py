@@ -19,7 +19,7 @@ from afosd.text import brief
 from afosd.transport import Dialer
 from workers import confine
 from workers.catalog import discover
-from workers.execute import Progress, execute
+from workers.execute import execute
 
 _STUCK_S = 120
 _HOLD_RESULTS_S = 0.02
@@ -88,15 +88,11 @@ class Worker:
         elif message.get("error"):
             raise Refusal(message["error"]["message"], message["error"]["code"])
 
-    def _run(self, job: Message, progress: Progress) -> list[object]:
-        reply, bug = execute(self._programs[job["program"]], job, progress)
-        return [job["id"], pack(reply), reply["error"] and reply["error"]["code"], bug]
-
     def _run_batch(self, jobs: list[bytes]) -> None:
         results, send_at = [], time.monotonic() + _HOLD_RESULTS_S
-        for job in jobs:
-            results.append(self._run(unpack(job), _ignore_progress))
-            if job is jobs[-1] or time.monotonic() > send_at:
+        for left, job in enumerate(map(unpack, jobs), start=1 - len(jobs)):
+            results.append(execute(self._programs[job["program"]], job))
+            if not left or time.monotonic() > send_at:
                 self._dialer.send(_message("results", results=results))
                 results, send_at = [], time.monotonic() + _HOLD_RESULTS_S
 
@@ -113,7 +109,9 @@ class Worker:
                     )
                 )
 
-        result = _message("results", results=[self._run(job, progress)])
+        result = _message(
+            "results", results=[execute(self._programs[job["program"]], job, progress)]
+        )
         self._busy = False
         self._post(result)
 
@@ -135,10 +133,6 @@ class Worker:
                 # The job that needs the module will meet the same fault, and report it.
                 with contextlib.suppress(Exception):
                     importlib.import_module(module)
-
-
-def _ignore_progress(fraction: float, step: str) -> None:
-    """A quick job is over before its progress could be shown."""
 
 
 def _message(type: str, **fields: object) -> bytes:

@@ -153,7 +153,7 @@ class Desk:
         )
 
     def _run(self, slot: Slot, request: Request, head: Head, record: Record) -> None:
-        if self._free_bytes < SPARE_DISK_BYTES:
+        if self._free_bytes < SPARE_DISK_BYTES or self._ledger.stuck:
             raise disk_full("the disk is full")
         declaration = find_program(head, self._crew.programs)
         job = parse_run(

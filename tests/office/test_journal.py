@@ -1,0 +1,95 @@
+import contextlib
+import resource
+import sqlite3
+import sys
+
+import psutil
+import pytest
+
+from afosd import Refusal
+from afosd.daemon.journal import Journal, Record
+from tests.daemon import FZL, until
+
+
+def test_accepted_work_replies_and_alarms_survive_kill_9(office):
+    client = office.start(workers=1).client()
+    client.run("ALARM:ECHO n>5")
+    before = client.run(FZL)
+    (attached := office.folder / "sent").write_bytes(b"12345678")
+    ids = [client.submit(line) for line in ("RUN:NAP 1", f"RUN:ECHO @{attached}", "RUN:ECHO x")]
+    office.kill()
+    attached.unlink()
+    later = office.start(workers=1).client()
+    nap, echo, bad = map(later.result, ids)
+    assert (nap.ok, echo.data["n"], echo.alarm, bad.error["code"]) == (True, 8, True, "bad_value")
+    assert client.result(before.id) == before
+    assert later.run(f"SHOW:{before.id}").text == before.text
+    assert {job["id"] for job in later.run("LIST").data["jobs"]} == {before.id, *ids}
+
+
+def test_a_watcher_misses_nothing_over_a_restart(office):
+    client = office.start(workers=1).client()
+    watched = client.watch()
+    client.run("RUN:ECHO 1")
+    assert next(watched).data["n"] == 1
+    office.kill()
+    office.start(workers=1)
+    for n in (2, 3):
+        client.run(f"RUN:ECHO {n}")
+    assert [next(watched).data["n"] for _ in range(2)] == [2, 3]
+
+
+def test_a_newer_store_is_refused_untouched(office):
+    office.home.mkdir()
+    with contextlib.closing(sqlite3.connect(store := office.home / "journal.db")) as db:
+        db.executescript("CREATE TABLE future (x); PRAGMA user_version = 2")
+    before = store.read_bytes()
+    done = office.call("afosd")
+    assert (done.returncode, "schema version 2, newer" in done.stderr) == (1, True)
+    assert store.read_bytes() == before
+
+
+def test_a_damaged_store_is_refused_untouched(tmp_path):
+    (store := tmp_path / "journal.db").write_text("not a database, " * 20)
+    with pytest.raises(Refusal, match="move it aside"):
+        Journal(str(store))
+    assert store.read_text() == "not a database, " * 20
+
+
+@pytest.mark.parametrize(
+    ("now", "keep_s", "keep_bytes", "oldest_kept"),
+    [(1000, 955, 10**9, 5), (1000, 10**6, 3000, 7), (100, 10**6, 0, 4), (10**6, 1, 0, 9)],
+    ids=["by age", "by size", "never the last minute", "never the newest"],
+)
+def test_retention_removes_the_oldest_replies_and_no_unfinished_job(
+    tmp_path, now, keep_s, keep_bytes, oldest_kept
+):
+    journal = Journal(str(tmp_path / "journal.db"))
+    journal.add_job(Record("waiting", "local", "", "FZL", 0, 0), b"job")
+    for n in range(10):
+        journal.add_reply(
+            Record(str(n), "local", "", "FZL", 0, 0), None, 10 * n, None, False, bytes(1000)
+        )
+    journal.commit()
+    journal.prune(now, keep_s, keep_bytes)
+    journal.commit()
+    assert [n for n in range(10) if journal.reply(str(n))] == [*range(oldest_kept, 10)]
+    assert [record.id for _, record, _ in journal.unfinished()] == ["waiting"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="limits another process's file size")
+def test_a_full_disk_refuses_new_work_and_holds_finished_work_until_there_is_room(office):
+    client = office.start(workers=1).client()
+    accepted = client.submit("RUN:NAP 1")
+    daemon, unlimited = psutil.Process(office.daemon.pid), resource.RLIM_INFINITY
+    daemon.rlimit(resource.RLIMIT_FSIZE, (1, unlimited))
+    assert (
+        client.run(FZL).error["code"] == client.run("ALARM:ECHO n>1").error["code"] == "disk_full"
+    )
+    with pytest.raises(Refusal, match="Free some space"):
+        client.submit(FZL)
+    until(lambda: "CAN'T BE WRITTEN" in " ".join(client.run("STATUS").text))
+    daemon.rlimit(resource.RLIMIT_FSIZE, (unlimited, unlimited))
+    assert client.result(accepted).ok
+    assert client.run(FZL).ok
+    assert client.run("ALARM").data["alarms"] == []

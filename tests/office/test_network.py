@@ -1,0 +1,139 @@
+"""Keys and roles, on loopback."""
+
+import json
+import stat
+import subprocess
+
+import msgpack
+import psutil
+import pytest
+import zmq
+
+from afosd import Refusal
+from afosd.home import Home
+from afosd.keys import WORKER, WORKSTATION, Keyring
+from tests.daemon import FZL, Office, free_tcp_address, is_gone, until
+
+
+def issue(office, name, role=WORKSTATION):
+    Keyring(Home(str(office.home))).issue(name, role, str(path := office.folder / f"{name}.key"))
+    return path
+
+
+def curve(path):
+    key = json.loads(path.read_text())
+    return {
+        f"curve_{part}key": key[f"{part}_key"].encode() for part in ("server", "public", "secret")
+    }
+
+
+@pytest.fixture(scope="module")
+def net(tmp_path_factory):
+    with Office(tmp_path_factory.mktemp("net")) as office:
+        office.tcp = free_tcp_address()
+        yield office.start("--bind", office.tcp)
+
+
+def test_one_file_from_keygen_admits_a_workstation_and_the_log_names_it(net):
+    assert net.call("afosd", "keygen", "desk1").returncode == 0
+    assert stat.S_IMODE((net.folder / "desk1.key").stat().st_mode) == 0o600
+    done = net.afos("--connect", net.tcp, "--key", "desk1.key", "--json", FZL)
+    id = json.loads(done.stdout)["id"]
+    assert {"id": id, "user": "desk1", "command": FZL}.items() <= next(
+        line for line in net.log() if line.get("id") == id
+    ).items()
+    assert "desk1" in net.call("afosd", "keys").stdout
+    for name in ("DESK1", "../up", "local"):
+        assert net.call("afosd", "keygen", name).returncode == 1
+
+
+def test_no_key_is_refused(net):
+    assert "needs a key" in net.afos("--connect", net.tcp, FZL).stderr
+    plain = net.raw(address=net.tcp)
+    plain.send(b"RUN:ECHO 404404")
+    assert not plain.poll(500)
+    assert "404404" not in net.log_path.read_text()
+
+
+def test_an_unknown_key_is_told_so(net):
+    path = issue(net, "forged")
+    public, secret = (part.decode() for part in zmq.curve_keypair())
+    path.write_text(
+        json.dumps(json.loads(path.read_text()) | {"public_key": public, "secret_key": secret})
+    )
+    done = net.afos("--connect", net.tcp, "--key", path, FZL)
+    assert (done.returncode, "refused the key forged" in done.stderr) == (1, True)
+
+
+def test_another_daemons_key_and_a_file_that_is_no_key_are_told_so(net, office):
+    with pytest.raises(Refusal, match="another daemon"):
+        net.client(net.tcp, issue(office, "elsewhere")).run(FZL)
+    with pytest.raises(Refusal, match="not a key file"):
+        net.client(net.tcp, __file__)
+
+
+def test_revoking_cuts_off_open_connections_and_a_reissued_name_revives_nothing(net):
+    path = issue(net, "leaver")
+    client, raw = net.client(net.tcp, path), net.raw(address=net.tcp, **curve(path))
+    watched = client.watch()
+    raw.send(b"HELP")
+    assert raw.recv().startswith(b"PROGRAMS")
+    assert net.call("afosd", "revoke", "leaver").returncode == 0
+    assert net.call("afosd", "keygen", "leaver", "--out", "new.key").returncode == 0
+    net.client().run(FZL)
+    assert client.run(FZL).error["code"] == "denied"
+    raw.send(b"HELP")
+    assert b"revoked" in raw.recv()
+    with pytest.raises(Refusal, match="revoked"):
+        next(watched)
+    with pytest.raises(Refusal, match="revoked"):
+        net.client(net.tcp, path).run(FZL)
+
+
+def test_each_role_is_refused_the_others_work(net):
+    desk, mule = issue(net, "desk2"), issue(net, "mule", WORKER)
+    assert "can't send commands" in net.client(net.tcp, mule).run(FZL).error["message"]
+    done = net.call("afos-worker", "--connect", net.tcp, "--key", desk)
+    assert (done.returncode, "can't join as a worker" in done.stderr) == (1, True)
+    raw = net.raw(address=net.tcp, **curve(desk))
+    raw.send(msgpack.packb({"v": 1, "type": "results", "results": []}))
+    assert msgpack.unpackb(raw.recv())["error"]["code"] == "denied"
+
+
+def test_only_its_owner_or_the_daemons_account_cancels_a_job_or_removes_an_alarm(net):
+    ann, bob = (net.client(net.tcp, issue(net, name)) for name in ("north", "south"))
+    first, second = ann.submit("RUN:NAP 60"), ann.submit("RUN:NAP 60")
+    rule = ann.run("ALARM:ECHO n<0").data["id"]
+    for line in (f"CANCEL:{first}", f"UNALARM:{rule}"):
+        assert bob.run(line).error["code"] == "denied"
+        assert ann.run(line).ok
+    assert net.client().run(f"CANCEL:{second}").ok
+
+
+def test_a_remote_worker_comes_and_goes(office):
+    tcp, key = free_tcp_address(), issue(office, "shed", WORKER)
+    client = office.start("--bind", tcp, workers=0).client()
+    assert client.run(FZL).error["code"] == "no_worker"
+
+    def join():
+        remote = office.popen(
+            "afos-worker", "--connect", tcp, "--key", key, stderr=subprocess.DEVNULL
+        )
+        until(lambda: client.run("STATUS").data["workers"] == 1)
+        return remote
+
+    remote = join()
+    (child,) = psutil.Process(remote.pid).children()
+    cancelled = client.submit("RUN:NAP 600")
+    client.run(f"CANCEL:{cancelled}")
+    until(lambda: is_gone(child))
+    assert client.run(FZL).ok
+    waiting = client.submit("RUN:NAP .5")
+    remote.kill()
+    office.kill()
+    office.start("--bind", tcp, workers=0)
+    queued = client.submit(FZL)
+    remote = join()
+    assert (client.result(waiting).ok, client.result(queued).ok) == (True, True)
+    office.call("afosd", "revoke", "shed")
+    assert remote.wait(30) == 1
