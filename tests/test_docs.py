@@ -1,0 +1,72 @@
+"""The manual's `sh` and `python` blocks run, each page in an empty folder, and its links hold."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.daemon import BIN, Office, free_tcp_address, until
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+# CI runs the test command, test_install covers installing, and benchmarks take minutes.
+RUN_ELSEWHERE = re.compile(r"python3? -m (venv|benchmarks)|pip install|\. \.venv")
+
+
+def blocks(page):
+    return re.findall(r"^```(sh|python)\n(.*?)^```", page.read_text(), re.S | re.M)
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
+
+
+def run_line(office, line):
+    program, *arguments = shlex.split(line, comments=True)
+    if program == "afosd" and (not arguments or arguments[0].startswith("-")):
+        office.stop()
+        office.start(*arguments)
+    elif program == "afos-worker":
+        office.popen(program, *arguments, stderr=subprocess.DEVNULL)
+        client = office.client()
+        until(lambda: client.run("STATUS").data["workers"] > 2)
+    else:
+        done = office.call("/bin/sh", "-ec", line)
+        assert done.returncode == 0, f"{line}\n{done.stderr}"
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=name_of)
+def test_the_commands_on_a_page_run(page, tmp_path):
+    loopback = free_tcp_address()
+    with Office(tmp_path, trials=False) as office:
+        office.env["PATH"] = f"{BIN}{os.pathsep}{office.env['PATH']}"
+        office.start(workers=1)
+        for language, text in blocks(page):
+            text = re.sub(r"tcp://[\w.]+:\d+", loopback, text)
+            if language == "python":
+                (tmp_path / "example.py").write_text(text)
+                done = office.call(sys.executable, "example.py")
+                assert done.returncode == 0, done.stderr
+                continue
+            for line in text.replace("\\\n", "").splitlines():
+                if line.strip() and not line.startswith("#") and not RUN_ELSEWHERE.search(line):
+                    run_line(office, line)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def test_the_links_and_benchmarks_that_a_page_names_exist(page):
+    text = page.read_text()
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+    for module in re.findall(r"-m benchmarks\.(\w+)", text):
+        assert (
+            list((ROOT / "benchmarks").glob(module)) or (ROOT / f"benchmarks/{module}.py").exists()
+        )
