@@ -158,8 +158,8 @@ def _input_hint(word: Word, cursor: int, program: Declaration) -> str:
     at = word.text.count("/", 0, max(0, cursor - word.text_start))
     if at >= len(fields) and not fields[-1].many:
         return f"Too many fields: {program.name} takes {field_pattern(program)}"
-    about = _about(fields[min(at, len(fields) - 1)])
-    return f"{about}   number {at - len(fields) + 2}" if fields[-1].many else about
+    field = fields[min(at, len(fields) - 1)]
+    return _about(field) + (f"   number {at - len(fields) + 2}" if field.many else "")
 
 
 def _options_hint(word: Word | None, words: list[Word], program: Declaration) -> str:

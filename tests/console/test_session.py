@@ -1,0 +1,200 @@
+"""The console's decisions, without a terminal or a daemon."""
+
+import json
+from pathlib import Path
+from unittest.mock import Mock
+
+import pytest
+
+from afosd.home import Home
+from afosd.refusal import Refusal
+from afosd.reply import answer, refused
+from console.screen import host
+from console.screen.connection import ALARMS, WATCH, Connection, Health
+from console.screen.display import Display
+from console.screen.inbox import MOST_READ, Inbox, Page
+from console.screen.job import Job
+from console.screen.session import Session
+from console.screen.status import job_rows, status_line
+from console.screen.store import Store
+
+UP = Health("up", workers=2)
+
+
+@pytest.fixture
+def store():
+    stores = []
+
+    def make(address="ipc://a", key=""):
+        stores.append(Store(Home(), address, key))
+        return stores[-1]
+
+    yield make
+    for made in stores:
+        made.close()
+
+
+@pytest.fixture
+def session(store):
+    return Session(Mock(Connection), store())
+
+
+def submit(session, line):
+    session.submit(line)
+    return list(session.jobs)[-1]
+
+
+def reply(id, text="42", **fields):
+    return answer(id, "RUN:X 1", "X", alert=True, text=[text], data={}) | fields
+
+
+def event(stream, seq, message):
+    return {"type": "event", "id": stream, "seq": seq, "reply": message}
+
+
+def ids(left):
+    return sorted(job.id for job in left.jobs)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_ones_own_alarm_is_shown_once_whichever_copy_comes_first(session, order):
+    match = reply(submit(session, "RUN:X 1"), alarm=True)
+    session.hear(UP, [match, event(ALARMS, 1, match), event(WATCH, 1, match)][::order])
+    assert [(page.kind, page.origin) for page in session.inbox.pages.values()] == [
+        ("alarm", "here")
+    ]
+
+
+def test_only_the_latest_command_comes_back_and_only_if_editing_could_mend_it(session):
+    first, second = submit(session, "RUN:X 1"), submit(session, "RUN:X 2")
+    session.hear(UP, [refused(first, "", "X", Refusal("No.", "bad_value", (6, 7)))])
+    session.hear(UP, [refused(second, "", "X", Refusal("No.", "cancelled"))])
+    session.hear(UP, [refused(submit(session, "SHOW:a"), "", "X", Refusal("No.", "bad_value"))])
+    assert session.returned is None
+    session.hear(UP, [refused(submit(session, "RUN:X @f"), "", "X", Refusal("Line 3."))])
+    assert session.returned.line == "RUN:X @f"
+
+
+def test_the_carets_stand_under_a_fault_far_along_a_line(session):
+    line = "RUN:X " + "1/" * 90 + "oops/" + "2/" * 90
+    fault = Refusal("No.", "bad_value", (line.index("oops"), line.index("oops") + 4))
+    session.hear(UP, [refused(submit(session, line), "", "X", fault)])
+    command, carets, _ = session.inbox.shown.lines
+    assert "".join(a for a, b in zip(command, carets, strict=False) if b == "^") == "oops"
+
+
+def test_a_reply_cannot_steer_the_terminal_or_lose_figures_on_a_narrow_one(session):
+    session.hear(UP, [reply(submit(session, "RUN:X 1"), "\x1b[2J" + "." * 40 + "123 ft")])
+    shown = Display(session).create_content(40, 10)
+    assert [shown.get_line(at)[0][1] for at in (1, 2)] == ["?[2J" + "." * 36, "....123 ft"]
+
+
+def test_the_lamps_and_jobs_fit_however_many_there_are(session):
+    for n in range(150):
+        session.hear(UP, [reply(submit(session, "RUN:X 1"), alarm=True, ok=n % 2 == 0)])
+    for _ in range(10):
+        submit(session, "RUN:X " + "1/" * 90)
+    line = "".join(text for _, text in status_line(session, 80, 0, bell=False))
+    assert len(line) == 80
+    assert line.endswith(" FAILED 75  ALARM 75  ALERT 150 ")
+    rows = job_rows(session, 80, 4)
+    assert rows[3:] == ["    and 7 more"]
+    assert max(map(len, rows)) <= 80
+
+
+def test_a_scrolled_reply_is_not_displaced_and_what_came_meanwhile_is_unread():
+    inbox = Inbox()
+    inbox.add(Page("long", "HELP", []), alert=False)
+    inbox.top = 5
+    inbox.add(Page("next", "STATUS", []), alert=False)
+    assert (inbox.shown.id, inbox.top, list(inbox.unread)) == ("long", 5, ["next"])
+
+
+def test_a_busy_office_pushes_out_neither_unread_replies_nor_ones_own():
+    inbox = Inbox()
+    inbox.add(Page("mine", "", []), alert=False)
+    inbox.add(Page("alarm", "", [], "alarm", "office"), alert=True)
+    for n in range(2 * MOST_READ):
+        inbox.add(Page(str(n), "", [], origin="office"), alert=False)
+    assert len(inbox.pages) == MOST_READ + 1
+    assert {"mine", "alarm"} <= set(inbox.pages)
+
+
+def test_two_open_consoles_keep_their_own_jobs_and_the_next_takes_over_both(store):
+    first, second = store(), store()
+    first.open()
+    first.save([Job("RUN:X 1", "a")], 7)
+    assert second.open() == ([], 7)
+    second.save([Job("RUN:X 2", "b")], 9)
+    first.close()
+    second.close()
+    assert store("ipc://b").open() == store(key="another").open() == ([], None)
+    left = store().open()
+    assert (ids(left), left.after) == (["a", "b"], 9)
+    assert ids(store().open()) == []
+
+
+@pytest.mark.parametrize("content", ['{"version": 1, "aft', "[]", json.dumps({"version": 2})])
+def test_a_damaged_or_newer_file_is_reported_and_left_as_it_is(store, content):
+    first = store()
+    first.open()
+    first.close()
+    (path,) = Path(Home().file("console")).glob("*.json")
+    path.write_text(content)
+    session = Session(Mock(Connection), store())
+    assert "is damaged" in " ".join(" ".join(session.inbox.shown.lines).split())
+    assert path.read_text() == content
+
+
+def test_a_home_that_cannot_be_written_is_reported_and_no_promise_is_made(store):
+    Path(Home().path).write_text("a file, not a folder")
+    session = Session(Mock(Connection), store())
+    assert session.inbox.shown.kind == "failed"
+    submit(session, "RUN:X 1")
+    assert session.farewell() == ["Commands that did not reach the daemon:", "  RUN:X 1"]
+
+
+@pytest.fixture
+def home(monkeypatch):
+    """A home whose daemons are make-believe."""
+    monkeypatch.setattr(host, "EmbeddedDaemon", lambda _: Mock(**{"failure.return_value": None}))
+    home = Home()
+    home.is_served = Mock(return_value=False)
+    return home
+
+
+def test_the_home_of_an_afosd_is_left_free_for_its_restart(home):
+    console = host.Host(home)
+    home.is_served.return_value = True
+    console.tend(0)
+    console.greet()
+    home.is_served.return_value = False
+    console.tend(3600)
+    assert not console.is_hosting
+
+
+def test_one_console_takes_over_from_another_after_a_while(home):
+    first, *guests = (host.Host(home) for _ in range(3))
+    first.tend(0)
+    assert first.is_hosting
+    home.is_served.return_value = True
+    for guest in guests:
+        guest.tend(1)
+        guest.greet()
+    first.stop()
+    home.is_served.return_value = False
+    for now, hosts in ((2, 0), (1 + host.PATIENCE_S, 1)):
+        for guest in guests:
+            guest.tend(now)
+        assert sum(guest.is_hosting for guest in guests) == hosts
+    guests[0].stop()
+
+
+def test_a_console_says_why_its_daemon_ended_and_starts_another(home, monkeypatch):
+    monkeypatch.setattr(host, "EmbeddedDaemon", lambda _: Mock(**{"failure.return_value": "Why."}))
+    console = host.Host(home)
+    assert [console.tend(now) for now in (0, 1, 2)] == [None, "Why.", None]
+    assert not console.is_hosting
+    console.tend(1 + host.PATIENCE_S)
+    assert console.is_hosting
+    console.stop()
