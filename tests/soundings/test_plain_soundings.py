@@ -129,3 +129,19 @@ def test_an_ambiguous_date_needs_its_order(tmp_path):
     text = plain(header=f"date,{HEADER}", before="01/02/2000,")
     assert "DATES=" in refusal(raob(tmp_path, text))
     assert only(raob(tmp_path, text, "DATES=DMY"))["time"] == "2000-02-01"
+
+
+def test_cells_that_are_unreadable_by_a_pattern_give_no_answer_from_the_rest(tmp_path):
+    rows = [(p, z, t if t > 0 else f"minus {-t}", d) for p, z, t, d in LEVELS]
+    assert "7 of its rows can't be read, such as line 2" in refusal(raob(tmp_path, plain(rows)))
+
+
+def test_a_station_spelt_two_ways_is_one_station(tmp_path):
+    text = plain(header=f"station,lat,{HEADER}", before="KABC,north,").replace("KABC", "Kabc.", 1)
+    reply = raob(tmp_path, text)
+    assert (only(reply)["ground_m"], reply.data["skipped"]) == (240, [])
+    assert warned(reply, "lat is 'north'")
+
+
+def test_a_surface_without_its_temperature_is_not_lost_silently(tmp_path):
+    assert warned(raob(tmp_path, plain().replace("-3.2", "")), "surface has no temperature")

@@ -111,7 +111,6 @@ def _possible(levels: _Floats, repairs: list[Repair]) -> _Floats:
         levels[impossible] = np.nan
     if (levels[_TD] > levels[_T] + 1).any():
         repairs.append("supersaturation")
-    levels[_TD] = np.minimum(levels[_TD], levels[_T])
     return levels
 
 
@@ -149,7 +148,7 @@ def _merged(levels: _Floats, repairs: list[Repair]) -> _Floats:
         present = np.flatnonzero(np.isfinite(levels[row]))
         places, first = np.unique(place[present], return_index=True)
         merged[row, places] = levels[row, present[first]]
-    merged[_TD] = np.minimum(merged[_TD], merged[_T])
+    merged[_TD] = np.where(merged[_TD] > merged[_T], merged[_T], merged[_TD])
     conflicts = np.unique(place[np.abs(levels[_T] - merged[_T, place]) > 1]).size
     if conflicts >= 3:
         raise Refusal(
@@ -171,7 +170,8 @@ def _flight(levels: _Floats, surface_mb: float | None, repairs: list[Repair]) ->
             "Fewer than two levels above the ground have a temperature. Check that the file is "
             "whole."
         )
-    if surface_mb is not None and levels[_P, measured[0]] < surface_mb:
+    over_surface = surface_mb is not None and levels[_P, measured[0]] < surface_mb
+    if over_surface or np.isfinite(levels[_TD, : measured[0]]).any():
         repairs.append("no_surface_temperature")
     return levels[:, measured[0] : measured[-1] + 1]
 

@@ -103,7 +103,7 @@ def _check_scope(options: dict[str, Any], entries: list[Entry]) -> None:
 def _nothing_found(name: str, source: SoundingFile, found: _Findings) -> str:
     if found.skipped:
         reasons = _grouped([(item, item["reason"]) for item in found.skipped], "")
-        return " ".join([f"{name} holds no usable sounding.", *reasons[:3], *source.warnings[:3]])
+        return " ".join([f"{name} holds no usable sounding.", *reasons[:3], *source.warnings[:1]])
     if not found.passed_over:
         why = "Parts C and D alone won't do. " if source.format == "WMO TEMP" else ""
         fix = f"{why}Check the station and the time that you asked the provider for."

@@ -39,7 +39,7 @@ PROGRAM = Program(
             replace(fzl.DATE, help="the day, for a file without one; a TEMP report's month"),
             replace(fzl.LAT, help="latitude, negative south, for a file without one"),
             replace(fzl.ELEV, help="height of the ground, for a file without one"),
-            replace(fzl.SLP, name="SLP", help="sea-level pressure for FZL (default: derived)"),
+            replace(fzl.SLP, name="SLP", help="reported sea-level pressure, for FZL"),
             Field("PRECIP", "1 to run FZL as for steady precipitation", "flag"),
             Field(
                 "UNITS",
@@ -51,7 +51,7 @@ PROGRAM = Program(
             DATES,
             DECIMAL,
         ),
-        file="soundings: IGRA2, Wyoming, IEM, SPC, FSL, WMO TEMP or a plain table",
+        file="soundings: IGRA2, Wyoming, IEM, SPC, FSL, WMO TEMP or CSV",
         example="a made-up sounding of freezing rain",
         usage=(
             "RUN:RAOB EXAMPLE",

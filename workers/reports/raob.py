@@ -123,6 +123,7 @@ def _fzl_lines(entry: Entry) -> list[str]:
     def miss(level_ft: float) -> str:
         return figure(round(level_ft - actual_ft, -1), "+,.0f")
 
+    kind = "  (wet bulb)" if inputs["precip"] else ""
     command = f"RUN:FZL {inputs['slp_mb']:g}/{inputs['h700_m']:g}/{inputs['h500_m']:g}"
     command += f"/{inputs['precip']:d} DATE={inputs['date']}"
     command += "" if inputs["lat_deg"] is None else f" LAT={inputs['lat_deg']:g}"
@@ -130,7 +131,7 @@ def _fzl_lines(entry: Entry) -> list[str]:
     return [
         "",
         f"{command} ELEV={inputs['elevation_m']:g}",
-        f"{'  (wet bulb)' * inputs['precip']:<{_MARGIN}}LEVEL FT  ERROR FT  850 MB C  700 MB C  500 MB C",
+        f"{kind:<{_MARGIN}}LEVEL FT  ERROR FT  850 MB C  700 MB C  500 MB C",
         row("  Actual", actual_ft, "", temperatures(entry)),
         row("  Mielke 1980", published_ft, miss(published_ft), temperatures(fzl)),
         row("  Best estimate", best_ft, miss(best_ft), span),

@@ -22,7 +22,7 @@ def table_lines(entries: list[Entry], errors: dict[str, Any], file_format: str) 
     warm = sum(bool(entry["warm_layers"]) for entry in entries)
     lines = [
         *wrap(
-            f"{len(entries):,} soundings ({file_format}), {warm or 'none'} with a warm layer over "
+            f"{len(entries):,} soundings ({file_format}), {warm:,} with a warm layer over "
             "a frozen surface. Heights are above sea level."
         ),
         *_error_lines(entries, errors),

@@ -3,6 +3,7 @@
 import datetime
 import re
 import statistics
+import unicodedata
 from collections import defaultdict
 
 from workers.readers.soundings.record import Moment
@@ -23,8 +24,7 @@ Flight = tuple[str | None, Moment]
 
 def group_rows(table: Table) -> tuple[dict[Flight, list[int]], list[str]]:
     """Each flight's rows, and warnings. A blank station or time repeats the one above it."""
-    column = table.find(*STATION_NAMES)
-    stations = [""] * len(table.rows) if column is None else table.texts(column)
+    stations = _stations(table)
     times, faults, warnings = _times(table)
     flights: dict[Flight, list[int]] = defaultdict(list)
     station, time = None, Moment()
@@ -34,6 +34,18 @@ def group_rows(table: Table) -> tuple[dict[Flight, list[int]], list[str]]:
             flights[station, time].append(row)
     left_out = {row: f"{fault} The row was left out." for row, fault in faults.items()}
     return _joined(flights), warnings + summarise_faults(table.name, left_out)
+
+
+def _stations(table: Table) -> list[str]:
+    """Each row's station, as first spelt: KBOI and kboi are one."""
+    column = table.find(*STATION_NAMES)
+    texts = [""] * len(table.rows) if column is None else table.texts(column)
+    first: dict[str, str] = {}
+    spellings = {
+        text: first.setdefault(unicodedata.normalize("NFKC", text).casefold().rstrip("."), text)
+        for text in dict.fromkeys(texts)
+    }
+    return [spellings[text] for text in texts]
 
 
 def _times(table: Table) -> tuple[list[Moment | None], dict[int, str], list[str]]:
@@ -50,9 +62,8 @@ def _times(table: Table) -> tuple[list[Moment | None], dict[int, str], list[str]
         if 2 * len(faults) > len(times):
             return [None] * len(times), {}, [_ignored(table, column)]
     faults = {row: fault for row, fault in faults.items() if row not in table.ragged}
-    if clock in (None, column) or any(time and time.hour is not None for time in times):
+    if clock is None or clock == column or any(time and time.hour is not None for time in times):
         return times, faults, []
-    assert clock is not None
     return _with_clock(table, clock, times, faults)
 
 

@@ -3,6 +3,7 @@
 import datetime
 import json
 import math
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,7 +16,7 @@ _KEYS = ("pres", "hght", "tmpc", "dwpc")
 
 
 def recognises(text: str) -> bool:
-    return text.lstrip().startswith(("{", "[")) and '"profiles"' in text
+    return bool(re.search(r'"profiles"\s*:', text))
 
 
 def read(text: str) -> Iterator[Sounding]:
@@ -24,7 +25,7 @@ def read(text: str) -> Iterator[Sounding]:
     except json.JSONDecodeError as error:
         raise Refusal(
             f"The JSON is broken at line {error.lineno}, column {error.colno} ({error.msg}). "
-            "Download it again."
+            "Mend it, or download it again."
         ) from None
     except (RecursionError, ValueError):
         document = None

@@ -10,7 +10,7 @@ from workers import Refusal
 from workers.readers.soundings.flights import group_rows
 from workers.readers.soundings.record import NO_SURFACE, Sounding, latitude
 from workers.readers.soundings.units import Converter
-from workers.readers.table import Table, summarise_faults
+from workers.readers.table import Column, Table, summarise_faults
 
 _MISSING = (-9999, -8888, -999, -999.9, -9999.9)
 
@@ -36,7 +36,7 @@ def read(table: Table, names: Columns, units: Sequence[str]) -> tuple[list[Sound
     """The table's soundings, and warnings."""
     cells = _Cells(table, Converter(table, units))
     levels, humidity = cells.levels(names)
-    latitudes = cells.numbers(table.find(*names.latitude))
+    latitudes, unplaced = _latitudes(table, names)
     kinds = cells.numbers(table.find(*names.fsl_level_type))
     height = table.find(*names.height)
     above_ground = height is not None and "agl" in table.header[height].lower()
@@ -56,10 +56,19 @@ def read(table: Table, names: Columns, units: Sequence[str]) -> tuple[list[Sound
                 surface_mb=float(levels[0, surface[0]]) if surface else None,
                 above_ground=above_ground,
                 notes=(NO_SURFACE,) if names.fsl_level_type and not surface else (),
+                fault=cells.too_many_faults(rows),
             )
         )
-    faults = summarise_faults(table.name, cells.faults)
+    unread = dict(list(unplaced.items())[:1]) | cells.faults
+    left_out = {row: f"{fault} It was left out." for row, fault in unread.items()}
+    faults = summarise_faults(table.name, left_out)
     return soundings, [*cells.converter.warnings, *faults, *warnings, *table.warnings]
+
+
+def _latitudes(table: Table, names: Columns) -> Column:
+    """No crossing depends on the latitude, so a cell that is no number only leaves it unknown."""
+    column = table.find(*names.latitude)
+    return Column(np.full(len(table.rows), np.nan), {}) if column is None else table.numbers(column)
 
 
 class _Cells:
@@ -74,8 +83,15 @@ class _Cells:
         if column is None:
             return np.full(len(self.table.rows), np.nan)
         values, faults = self.table.numbers(column, _MISSING)
-        self.faults = {row: f"{why} It was left out." for row, why in faults.items()} | self.faults
+        self.faults = faults | self.faults
         return values
+
+    def too_many_faults(self, rows: list[int]) -> str | None:
+        """A fault in many rows has a pattern, such as (3.2) for -3.2: the rest would mislead."""
+        faults = [self.faults[row] for row in rows if row in self.faults]
+        if len(faults) <= max(2, len(rows) // 10):
+            return None
+        return f"{len(faults)} of its rows can't be read, such as {faults[0]} Write plain numbers."
 
     def levels(self, names: Columns) -> tuple[_Floats, _Floats]:
         """The four rows of `Sounding.levels`, and the relative humidity."""
