@@ -26,8 +26,21 @@ _ROLES = {
 _LEVEL_ATTRIBUTES = ("lev", "level", "plev", "pressure_level", "GRIB_level")
 
 
+def with_axes(dataset: xr.Dataset) -> xr.Dataset:
+    """The dataset with its axes as coordinates, where it holds them as data."""
+    axes = []
+    for name, array in dataset.data_vars.items():
+        role = role_of(str(name), array.variable)
+        # A pressure at one place has a level's units, so a level must have a level's name too.
+        if role == "level" and not re.fullmatch(_ROLES[role][1], str(name).lower()):
+            continue
+        if role in ("lat", "lon") or (role and array.ndim < 2):
+            axes.append(name)
+    return dataset.set_coords(axes)
+
+
 def coordinate(array: xr.DataArray, role: str) -> xr.Variable | None:
-    """The array's lat, lon, level, member, step, run or time coordinate, if it has one."""
+    """The array's lat, lon, member, step, run or time coordinate, if it has one."""
     found = [name for name, c in array.coords.items() if role_of(str(name), c.variable) == role]
     found.sort(key=lambda name: (name != "valid_time", name not in array.dims))
     return array.coords[found[0]].variable if found else None
@@ -63,17 +76,27 @@ def description(array: xr.DataArray) -> str:
 
 def levels_mb(array: xr.DataArray) -> xr.Variable:
     """NaN if the array states no level, and 0 if its levels are not pressures."""
-    axis = coordinate(array, "level")
-    if axis is not None and axis.dtype.kind in "iuf":
-        units = attribute(axis, "units")
-        if unit_of(units) in ("mb", "Pa", "kPa") or not units:
-            return xr.Variable(axis.dims, to_millibars(axis.values.astype(float), units))
-        return xr.Variable(axis.dims, np.zeros(axis.shape))
+    axes = [c.variable for n, c in array.coords.items() if role_of(str(n), c.variable) == "level"]
+    axes = [axis for axis in axes if axis.dtype.kind in "iuf" and axis.ndim < 2]
+    for axis in axes:
+        if axis.ndim:
+            return _pressures(axis)
+    # A coordinate of one value belongs to every variable of its dataset, so it counts for least.
+    stated = level_in_words(str(array.name), description(array))
     for key in _LEVEL_ATTRIBUTES:
         if found := re.fullmatch(r"(\d+\.?\d*) *([a-zA-Z]*)", attribute(array, key)):
-            return xr.Variable((), to_millibars(np.array(float(found[1])), found[2]))
-    stated = level_in_words(str(array.name), description(array))
-    return xr.Variable((), 0.0 if attribute(array, "GRIB_typeOfLevel") == "surface" else stated)
+            stated = float(to_millibars(np.array(float(found[1])), found[2]))
+    if attribute(array, "GRIB_typeOfLevel") == "surface":
+        stated = 0.0
+    single = [level for level in map(_pressures, axes) if level.values > 0]
+    return single[0] if single and np.isnan(stated) else xr.Variable((), stated)
+
+
+def _pressures(axis: xr.Variable) -> xr.Variable:
+    units = attribute(axis, "units")
+    if unit_of(units) in ("mb", "Pa", "kPa") or not units:
+        return xr.Variable(axis.dims, to_millibars(axis.values.astype(float), units))
+    return xr.Variable(axis.dims, np.zeros(axis.shape))
 
 
 def times_and_runs(array: xr.DataArray) -> tuple[xr.Variable, xr.Variable, str]:

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from workers.readers.grids.records import Floats, Times
 
-_SECONDS = {"s": 1, "mi": 60, "h": 3600, "d": 86_400}
+_UNIT_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
+_GREGORIAN_REFORM = np.datetime64("1582-10-15")
 _REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 _FIRST, _LAST = np.datetime64("0001-01-01", "s"), np.datetime64("9999-12-31", "s")
 
@@ -44,7 +45,8 @@ def decode_steps(values: NDArray[Any], units: str) -> NDArray[np.timedelta64]:
     """Forecast lead times. Without a unit they are hours."""
     if values.dtype.kind == "m":
         return values.astype("m8[s]")
-    factor = next((n for start, n in _SECONDS.items() if units.lower().startswith(start)), 3600)
+    unit = units.lower().rstrip("s") or units.lower() or "hour"
+    factor = next((n for name, n in _UNIT_SECONDS.items() if name.startswith(unit)), 3600)
     return _seconds(values.astype(float) * (1e-9 if units.startswith("nano") else factor))
 
 
@@ -54,7 +56,7 @@ def _seconds(seconds: Floats) -> NDArray[np.timedelta64]:
 
 def _from_numbers(numbers: Floats, units: str, calendar: str) -> Times:
     unit, since, origin = units.partition(" since ")
-    unit = unit.lower().rstrip("s")
+    unit = unit.lower().rstrip("s") or "second"
     if not since:
         return _from_digits(numbers)
     if unit == "nanosecond":
@@ -66,8 +68,12 @@ def _from_numbers(numbers: Floats, units: str, calendar: str) -> Times:
         firsts = start.astype("M8[M]") + whole.astype("m8[M]")
         rest = start - start.astype("M8[M]") + _seconds((months - whole).round(3) * 30 * 86_400)
         return np.asarray(firsts + rest)
-    dates = cftime.num2date(numbers, f"{unit or 's'}s since {origin}", calendar)
-    return _real_dates(dates)
+    units = f"{unit}s since {origin}"
+    if calendar in _REAL_CALENDARS and unit in _UNIT_SECONDS and numbers.size:
+        first = _real_dates(cftime.num2date([numbers.min()], units, calendar))[0]
+        if first > _GREGORIAN_REFORM:
+            return np.asarray(first + _seconds((numbers - numbers.min()) * _UNIT_SECONDS[unit]))
+    return _real_dates(cftime.num2date(numbers, units, calendar))
 
 
 def _real_dates(dates: Any) -> Times:

@@ -17,16 +17,12 @@ from workers.readers.grids.quantities import (
 )
 from workers.readers.grids.records import Choice, HeightMaps, StationHeights
 from workers.readers.grids.regrid import Regridder
-from workers.readers.grids.selection import Stack, at_times, select
+from workers.readers.grids.selection import Stack, at_times, select, unused_options
 from workers.readers.grids.tables import read_height_table
 from workers.readers.grids.units import Converter
-from workers.readers.grids.variable import Variable
+from workers.readers.grids.variable import Variable, check_count
 
 __all__ = ["read_height_maps"]
-
-MOST_MAPS = 40_000
-MOST_VALUES = 4_000_000_000
-"""To unpack from one file, a few maps at a time."""
 
 Progress = Callable[[float, str], None]
 
@@ -53,21 +49,17 @@ def read_height_maps(
         raise Refusal("VARIABLE names more than one variable. Name only the 500 mb height.")
     if secondary:
         choice = dataclasses.replace(choice, times=(), member=None)
-    if is_grid(file):
-        with open_variables(file) as variables:
-            if secondary and candidates(variables, HEIGHT_500):
-                names = {variable.name for variable in variables}
-                choice = Choice(variables=tuple(names.intersection(choice.variables)))
-            maps = _maps(file.name, _stack(file.name, variables, choice), choice, progress)
-        unused = [("DATES", choice.dates), ("DECIMAL", choice.decimal)] * (not secondary)
-        maps.warnings.extend(
-            f"{option}= had no effect: {file.name} is not a table." for option, on in unused if on
-        )
-        return maps
-    found = read_height_table(file, choice, secondary)
-    if isinstance(found, StationHeights):
-        return found
-    return _maps(file.name, select(file.name, found, 500, choice.member), choice, progress)
+    if not is_grid(file):
+        found = read_height_table(file, choice, secondary)
+        if isinstance(found, StationHeights):
+            return found
+        rest = Choice(choice.times, choice.member)
+        return _maps(file.name, select(file.name, found, 500, rest.member), rest, progress)
+    with open_variables(file) as variables:
+        if secondary:
+            names = {variable.name.lower() for variable in variables}
+            choice = Choice(variables=tuple(n for n in choice.variables if n.lower() in names))
+        return _maps(file.name, _stack(file.name, variables, choice), choice, progress)
 
 
 def _stack(source: str, variables: list[Variable], choice: Choice) -> Stack:
@@ -95,12 +87,7 @@ def _maps(source: str, stack: Stack, choice: Choice, progress: Progress) -> Heig
     regridder = Regridder(source, mesh)
     stack.maps = stack.maps[at_times(source, stack.times, choice.times)]
     count = len(stack.maps)
-    if count > (most := min(MOST_MAPS, MOST_VALUES // int(np.prod(mesh.shape)))):
-        raise Refusal(
-            f"{source} declares {count:,} maps; at its resolution the most is {most:,}. "
-            "Choose some with TIME=.",
-            "too_large",
-        )
+    check_count(source, count, mesh)
     converter = Converter(source, variable, HEIGHT_500)
     heights_m = np.empty((count, 11, 72))
     done = 0
@@ -114,7 +101,10 @@ def _maps(source: str, stack: Stack, choice: Choice, progress: Progress) -> Heig
             f"{source} has no 500 mb heights from 20N to 70N, so too little is known: every value "
             f"of {brief(variable.name)} there is missing. Check how the file was made."
         )
-    warnings = stack.warnings + converter.warnings + _doubts(source, stack, choice)
+    warnings = stack.warnings + converter.warnings + unused_options(source, stack, choice)
+    known = stack.times[~np.isnat(stack.times)]
+    if repeats := len(known) - len(np.unique(known)):
+        warnings.append(f"{source} repeats a time in {repeats:,} of its maps. All were read.")
     if converter.out_of_range:
         warnings.append(
             f"{source} has values that no 500 mb height could take, such as "
@@ -122,13 +112,3 @@ def _maps(source: str, stack: Stack, choice: Choice, progress: Progress) -> Heig
         )
     notes = [f"Read {converter.describe(stack)} from {source}.", *regridder.notes]
     return HeightMaps(stack.times, heights_m, notes, warnings)
-
-
-def _doubts(source: str, stack: Stack, choice: Choice) -> list[str]:
-    doubts = []
-    known = stack.times[~np.isnat(stack.times)]
-    if repeats := len(known) - len(np.unique(known)):
-        doubts.append(f"{source} repeats a time in {repeats:,} of its maps. All were read.")
-    if choice.member is not None and not stack.member:
-        doubts.append(f"MEMBER= had no effect: {source} is not an ensemble.")
-    return doubts

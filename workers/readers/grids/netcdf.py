@@ -22,6 +22,7 @@ from workers.readers.grids.variable import MOST_POINTS, Mesh, Variable, check_si
 
 _MOST_MAPS = 4_000_000
 """Of all variables, levels and members: each has a few numbers in the catalogue."""
+_MOST_TEXTS = 100_000
 _MOST_CHUNK_BYTES = 2**29
 _LIBRARY_ERRORS = (OSError, RuntimeError, ValueError, TypeError, LookupError, AttributeError)
 # The library reads a little past a short file's header, and refuses to do so in memory.
@@ -95,21 +96,19 @@ def _open_group(source: str, group: Any) -> xr.Dataset:
         if size * np.dtype(variable.dtype).itemsize > _MOST_CHUNK_BYTES:
             raise _too_large(source, f"compressed blocks of {size:,} values")
     store = xr.backends.NetCDF4DataStore(group)  # type: ignore[no-untyped-call]
-    raw = xr.open_dataset(store, decode_cf=False, cache=False)
+    # xarray would load text whole, whatever its size.
+    text = [
+        name
+        for name, v in group.variables.items()
+        if v.dtype is str and math.prod(v.shape) > _MOST_TEXTS
+    ]
+    raw = xr.open_dataset(store, decode_cf=False, cache=False, drop_variables=text)
     for array in raw.data_vars.values():
         # What was never written holds the type's default, which xarray would unpack as a value.
         if array.dtype in (np.int16, np.int32, np.float32, np.float64):
             default = netCDF4.default_fillvals[array.dtype.str[1:]]
             array.attrs.setdefault("_FillValue", array.dtype.type(default))
-    dataset = xr.decode_cf(raw, decode_times=False, decode_timedelta=False)
-    return dataset.set_coords(
-        [
-            name
-            for name, array in dataset.data_vars.items()
-            if (role := cf_axes.role_of(str(name), array.variable)) in ("lat", "lon")
-            or (role and array.ndim < 2)
-        ]
-    )
+    return cf_axes.with_axes(xr.decode_cf(raw, decode_times=False, decode_timedelta=False))
 
 
 def _too_large(source: str, what: str) -> Refusal:

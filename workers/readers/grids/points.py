@@ -54,7 +54,7 @@ class Points:
 def as_maps(source: str, points: Points, lines: list[int], warnings: list[str]) -> Variable:
     """A point that has no row is missing."""
     mesh = Mesh(_axis(points.lat_deg, points), _axis(points.lon_deg % 360, points))
-    size = mesh.lat_deg.size * mesh.lon_deg.size
+    size = mesh.size
     check_size(source, size)
     place = np.searchsorted(mesh.lat_deg, points.lat_deg) * mesh.lon_deg.size
     place += np.searchsorted(mesh.lon_deg, points.lon_deg % 360)

@@ -1,4 +1,4 @@
-"""Which variable holds a quantity, and in what units."""
+"""Which variable holds a quantity, and how its units are spelt."""
 
 import re
 from collections.abc import Sequence
@@ -27,7 +27,6 @@ _SPELLINGS = {
 _DERIVED = re.compile(
     r"anom|error|spread|deviation|variance|tendency|thickness|(^|[_ ])(sd|std|stdev)($|[_ ])"
 )
-_NO_VALUE = (0, 999, 999.9, 999.99, 8888, 9999, 9999.9, 32767, 32768, 99999, 999999)
 
 
 class Described(Protocol):
@@ -158,47 +157,37 @@ def find(
     return found[0], [also] if others else []
 
 
+def find_column(
+    source: str, variables: Sequence[V], names: Sequence[str]
+) -> tuple[list[tuple[V, Quantity]], list[str]]:
+    """The sea-level pressure and the 700 and 500 mb heights, and any warnings.
+
+    `names` may give the first, then the heights: one variable for both levels, or one for each.
+    """
+    if len(names) > 3:
+        raise Refusal(
+            "VARIABLE names more than three variables. Give the sea-level pressure, then the "
+            "700 mb height, then the 500 mb height."
+        )
+    chosen = [*names, *names[1:2], None, None, None]
+    quantities = (SEA_LEVEL_PRESSURE, HEIGHT_700, HEIGHT_500)
+    found = [find(source, variables, *pair) for pair in zip(quantities, chosen, strict=False)]
+    lower, upper = found[1][0], found[2][0]
+    if lower is upper and np.isnan(lower.levels_mb).all():
+        raise Refusal(
+            f"{source} has one height, {brief(lower.name)}, and no pressure levels. "
+            "Send a file with both the 700 and the 500 mb height."
+        )
+    pairs = [
+        (variable, quantity) for (variable, _), quantity in zip(found, quantities, strict=True)
+    ]
+    return pairs, [warning for _, warnings in found for warning in warnings]
+
+
 def is_derived(variable: Described) -> bool:
     """Whether it is an anomaly, an error or the like, and so not the quantity itself."""
     words = f"{variable.name} {variable.standard_name} {variable.description}"
     return bool(_DERIVED.search(words.lower()))
-
-
-def without_placeholders(values: Floats) -> Floats:
-    """NaN for the likes of 0, -9999 and 1e20, which files use for no value without saying so."""
-    size = np.abs(values)
-    return np.where(
-        (size > 1e8) | np.isin(np.round(size.clip(0, 1e8), 2), _NO_VALUE), np.nan, values
-    )
-
-
-def settle_unit(
-    subject: str, quantity: Quantity, stated: str, values: Floats
-) -> tuple[str, list[str]]:
-    """The unit in which most of the values, all finite, are possible; and a warning if guessed."""
-    low, high = quantity.limits
-    fitting = [
-        unit
-        for unit, factor in quantity.factors.items()
-        if np.mean((values * factor >= low) & (values * factor <= high)) > 0.5
-    ]
-    unit = unit_of(stated)
-    if unit in fitting:
-        return unit, []
-    if fitting and stated.lower() in ("", "1", "-", "none", "unknown"):
-        guess = f"{subject} states no units. By their size the values were read as {fitting[0]}."
-        return fitting[0], [guess] * (quantity.factors[fitting[0]] != 1)
-    span = f"{subject} runs from {values.min():.6g} to {values.max():.6g} {brief(stated)}".rstrip()
-    if np.mean(values < 0) > 0.1 and unit in ("", *quantity.factors):
-        raise Refusal(
-            f"{span}: these look like anomalies, not the {quantity.label} itself. "
-            "Add the mean back, or send the full field."
-        )
-    fix = f"If they are really in {fitting[0]}, correct the units. " if fitting else ""
-    raise Refusal(
-        f"{span}, but a {quantity.label} is {low:g} to {high:g} {next(iter(quantity.factors))}. "
-        f"{fix}Check the variable and its level, and that these are not anomalies."
-    )
 
 
 def _letters(text: str) -> str:

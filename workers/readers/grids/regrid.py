@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workers import Refusal
+from workers.readers.grids.extent import describe_extent, longitude_extent
 from workers.readers.grids.records import LATITUDES_DEG, LONGITUDES_DEG, Floats, Indices
-from workers.readers.grids.variable import Mesh
+from workers.readers.grids.variable import SAME_DEG, Mesh
 
-_SAME_DEG = 0.005
 _WIDEST_STEP = 1.5
 """Neighbours further apart than this many usual steps have a hole between them."""
 _COARSEST_DEG = 20.0
@@ -70,29 +70,6 @@ class Regridder:
         return notes
 
 
-def longitude_extent(lon_deg: Floats) -> tuple[float, float]:
-    """The western edge, from 0 up to 360, and the width, of all but the widest gap.
-
-    >>> longitude_extent(np.array([-27.0, 0.0, 45.0]))
-    (333.0, 72.0)
-    """
-    east = np.unique(lon_deg % 360)
-    gaps = np.diff(east, prepend=east[-1] - 360)
-    widest = int(np.argmax(gaps > gaps.max() - _SAME_DEG))
-    return float(east[widest]), float(360 - gaps[widest])
-
-
-def describe_extent(mesh: Mesh) -> str:
-    """Such as `33N to 73.5N, 27W to 45E`."""
-    west, width = longitude_extent(mesh.lon_deg)
-    south_north = (
-        f"{abs(y):.4g}{'NS'[int(y < 0)]}" for y in (mesh.lat_deg.min(), mesh.lat_deg.max())
-    )
-    ends = ((x + 180) % 360 - 180 for x in (west, west + width))
-    west_east = (f"{abs(x):.4g}{'EW'[x < 0]}" for x in ends)
-    return f"{' to '.join(south_north)}, {' to '.join(west_east)}"
-
-
 def _check_extent(source: str, mesh: Mesh) -> None:
     south, north = np.clip([mesh.lat_deg.min(), mesh.lat_deg.max()], 20, 70)
     if (
@@ -108,12 +85,12 @@ def _check_extent(source: str, mesh: Mesh) -> None:
 def _axis(source_deg: Floats, wanted_deg: Floats, cyclic: bool) -> _Axis:
     places, index = np.unique(np.round(source_deg, 4), return_index=True)
     steps = np.diff(places)
-    step_deg = float(np.quantile(steps[steps >= min(_SAME_DEG, steps.max())], 0.5, method="lower"))
+    step_deg = float(np.quantile(steps[steps >= min(SAME_DEG, steps.max())], 0.5, method="lower"))
     if cyclic:
         places = np.concatenate([places[-1:] - 360, places, places[:1] + 360])
         index = np.concatenate([index[-1:], index, index[:1]])
-    after = np.searchsorted(places, wanted_deg - _SAME_DEG).clip(0, len(places) - 1)
-    exact = np.abs(places[after] - wanted_deg) <= _SAME_DEG
+    after = np.searchsorted(places, wanted_deg - SAME_DEG).clip(0, len(places) - 1)
+    exact = np.abs(places[after] - wanted_deg) <= SAME_DEG
     before = np.where(exact, after, (after - 1).clip(0))
     width = places[after] - places[before]
     between = (places[before] < wanted_deg) & (wanted_deg < places[after])

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from afosd.text import brief
 from workers import Refusal
-from workers.readers.grids.records import Indices, Times
+from workers.readers.grids.records import Choice, Indices, Times
 from workers.readers.grids.variable import Variable
 
 _PERIOD = re.compile(
@@ -55,16 +55,32 @@ def at_times(source: str, times: Times, wanted: tuple[str, ...]) -> Indices:
     return np.flatnonzero(keep)
 
 
+def unused_options(source: str, stack: Stack, choice: Choice) -> list[str]:
+    """A warning for each part of the choice that a grid gave no use for."""
+    unused = {
+        "MEMBER": (choice.member is not None and not stack.member, "an ensemble"),
+        "DATES": (bool(choice.dates), "a table"),
+        "DECIMAL": (bool(choice.decimal), "a table"),
+    }
+    return [
+        f"{option}= had no effect: {source} is not {kind}."
+        for option, (given, kind) in unused.items()
+        if given
+    ]
+
+
 def describe_times(times: Times) -> str:
     """Such as `5 maps, 2022-01-01 00:00 to 2022-01-05 00:00`."""
     count = f"{len(times):,} map{'s' * (len(times) != 1)}"
     known = times[~np.isnat(times)]
     if not known.size:
         return f"{count} with no date"
-    ends = dict.fromkeys(
-        str(t.astype("M8[m]")).replace("T", " ") for t in (known.min(), known.max())
-    )
+    ends = dict.fromkeys(map(time_label, (known.min(), known.max())))
     return f"{count}, {' to '.join(ends)}"
+
+
+def time_label(time: np.datetime64) -> str:
+    return "no date" if np.isnat(time) else str(time.astype("M8[m]")).replace("T", " ")
 
 
 def _reach(times: Times, text: str) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:

@@ -10,13 +10,12 @@ from workers.readers.grids.points import Points, as_maps
 from workers.readers.grids.quantities import (
     HEIGHT_500,
     level_in_words,
-    settle_unit,
     to_millibars,
-    without_placeholders,
 )
 from workers.readers.grids.records import Choice, Floats, StationHeights
 from workers.readers.grids.selection import at_times
 from workers.readers.grids.table_cells import LAT, LON, NO_HEIGHT, TIME, moments, positions
+from workers.readers.grids.units import settle_unit, without_placeholders
 from workers.readers.grids.variable import Variable
 from workers.readers.table import Table, read_table, summarise_faults
 
@@ -32,8 +31,9 @@ _STEMS = (
     "geopotential height",
     "geopotential",
 )
+_AT_500 = ("{}500", "{}500mb", "{}500hpa", "500mb{}", "500hpa{}")
 _HEIGHT = (
-    *(form.format(stem) for stem in _STEMS for form in ("{}500", "500mb {}", "500hpa {}")),
+    *(form.format(stem) for stem in _STEMS for form in _AT_500),
     *_STEMS,
     "heights",
     "value",
@@ -96,13 +96,13 @@ def _read_long(table: Table, lat: int, lon: int, height: int) -> tuple[Points, l
         levels_mb[:] = level_in_words(table.label(height))
     points = Points(
         table.label(height),
-        table.unit(height),
+        "" if table.unit(height).endswith(("mb", "hpa")) else table.unit(height),
         lats.values.round(4),
         lons.values.round(4),
         values.values,
         times.values,
         levels_mb if level is None else to_millibars(levels_mb, table.unit(level)),
-        _optional(table, table.find(*_MEMBER[: 1 if table.find(*_STATION) is not None else None])),
+        _members(table),
         np.arange(len(table.rows)),
         np.zeros(len(table.rows), np.intp),
     )
@@ -115,6 +115,12 @@ def _read_long(table: Table, lat: int, lon: int, height: int) -> tuple[Points, l
 
 def _optional(table: Table, column: int | None) -> Floats:
     return np.full(len(table.rows), np.nan) if column is None else table.numbers(column).values
+
+
+def _members(table: Table) -> Floats:
+    """A column called number may only count the rows."""
+    members = _optional(table, table.find(*_MEMBER))
+    return members if 10 * len(np.unique(members)) <= len(members) else members * np.nan
 
 
 def _at_500_mb(source: str, points: Points) -> Points:

@@ -9,9 +9,13 @@ import numpy as np
 from workers import Refusal
 from workers.readers.grids.records import Floats, Indices, Times
 
+SAME_DEG = 0.005
+"""Positions this close are one: files round their coordinates."""
 MOST_POINTS = 26_000_000
 """In one map: the globe at 0.05 degrees."""
-_BLOCK_VALUES = 4_000_000
+_MOST_MAPS = 40_000
+_MOST_VALUES = 2_000_000_000
+_BLOCK_VALUES = 2_000_000
 
 
 class Mesh(NamedTuple):
@@ -27,6 +31,20 @@ class Mesh(NamedTuple):
     @property
     def shape(self) -> tuple[int, ...]:
         return self.lat_deg.shape if self.projected else (self.lat_deg.size, self.lon_deg.size)
+
+    @property
+    def size(self) -> int:
+        return self.shape[0] * self.shape[1]
+
+    def points(self) -> "Mesh":
+        """Each point's position, whatever the kind of grid."""
+        if self.projected:
+            return self
+        return Mesh(*np.broadcast_arrays(self.lat_deg[:, None], self.lon_deg))
+
+    def thinned(self, stride: int) -> "Mesh":
+        """Every so many rows and columns."""
+        return Mesh(*(axis[(slice(None, None, stride),) * axis.ndim] for axis in self))
 
 
 @dataclass(frozen=True)
@@ -52,7 +70,7 @@ class Variable:
 
     def blocks(self, maps: Indices, mesh: Mesh) -> Iterator[Floats]:
         """The maps, a few at a time."""
-        size = max(1, _BLOCK_VALUES // int(np.prod(mesh.shape)))
+        size = max(1, _BLOCK_VALUES // mesh.size)
         for start in range(0, len(maps), size):
             yield self.read(maps[start : start + size])
 
@@ -62,6 +80,15 @@ def check_size(file_name: str, points: int) -> None:
         raise Refusal(
             f"{file_name} declares maps of {points:,} points; the most is {MOST_POINTS:,}. "
             "Crop it or make it coarser.",
+            "too_large",
+        )
+
+
+def check_count(file_name: str, maps: int, mesh: Mesh) -> None:
+    if maps > (most := min(_MOST_MAPS, _MOST_VALUES // mesh.size)):
+        raise Refusal(
+            f"{file_name} declares {maps:,} maps; at its resolution the most is {most:,}. "
+            "Choose some with TIME=.",
             "too_large",
         )
 

@@ -1,0 +1,138 @@
+"""The freezing level of an xarray dataset, lazily where its arrays are dask's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from workers import Refusal
+from workers.methods.fzl_grid import GROUNDED, TYPES, level_fields
+from workers.readers.grids import cf_axes
+from workers.readers.grids.quantities import (
+    SEA_LEVEL_PRESSURE,
+    TERRAIN,
+    Quantity,
+    candidates,
+    find_column,
+    unit_of,
+)
+from workers.readers.grids.records import Floats
+from workers.writers.fzl_grid import ATTRIBUTES, REFERENCES, TITLE
+
+__all__ = ["freezing_level_dataset"]
+
+_SOURCE = "The dataset"
+_LEAST_IN_SI = 15_000
+"""No pressure in mb or height in metres that we need is so large; none in Pa or m2/s2 so small."""
+
+
+@dataclass(frozen=True)
+class _Entry:
+    name: str
+    standard_name: str
+    description: str
+    levels_mb: Floats
+    array: xr.DataArray
+
+
+def freezing_level_dataset(
+    dataset: xr.Dataset,
+    *,
+    variables: Sequence[str] = (),
+    date: Any = None,
+    precip: bool | xr.DataArray = False,
+) -> xr.Dataset:
+    """Mielke's (1980) freezing level and the best estimate, on all of a dataset's dimensions.
+
+    The sea-level pressure, the 700 and 500 mb heights and any terrain are found as RUN:FZL finds
+    them, and the result has the variables that it writes as NetCDF. `variables` names the pressure
+    and then the heights, if they are not recognised. `date` stands in for a time coordinate.
+    Where `precip` is true the levels are wet-bulb zeros.
+
+    Only the time and level coordinates are read: dask arrays stay lazy, in their own chunks.
+
+    >>> given = xr.Dataset({"slp": 1012.0, "h700": 3050.0, "h500": 5700.0}, {"lat": 45.0})
+    >>> freezing_level_dataset(given, date="2026-01-15").freezing_level_ft.item()
+    11000.0
+    """
+    dataset = xr.decode_cf(dataset, decode_times=False, decode_timedelta=False)
+    entries = [_entry(array) for array in cf_axes.with_axes(dataset).data_vars.values()]
+    names = [variables] if isinstance(variables, str) else variables
+    found, _ = find_column(_SOURCE, entries, names)
+    column = [_in_our_units(entry, quantity) for entry, quantity in found]
+    terrain = [_in_our_units(entry, TERRAIN) for entry in candidates(entries, TERRAIN)[:1]]
+    lat = cf_axes.coordinate(column[2], "lat")
+    if lat is None:
+        raise Refusal(
+            f"{_SOURCE} has no latitude, which the season depends on. Give it a coordinate lat."
+        )
+    results = xr.apply_ufunc(
+        _fields,
+        *column,
+        _days(column[2], date),
+        lat,
+        terrain[0] if terrain else np.nan,
+        precip,
+        output_core_dims=[()] * len(TYPES),
+        output_dtypes=list(TYPES.values()),
+        dask="parallelized",
+        keep_attrs="override",
+    )
+    arrays = {
+        name: array
+        for name, array in zip(TYPES, results, strict=True)
+        if terrain or name != GROUNDED
+    }
+    for name, array in arrays.items():
+        array.attrs = dict(ATTRIBUTES[name])
+    about = {"Conventions": "CF-1.8", "title": TITLE, "source": "afos", "references": REFERENCES}
+    return xr.Dataset(arrays, attrs=about)
+
+
+def _entry(array: xr.DataArray) -> _Entry:
+    return _Entry(
+        str(array.name),
+        cf_axes.attribute(array, "standard_name"),
+        cf_axes.description(array),
+        cf_axes.levels_mb(array).values.ravel(),
+        array,
+    )
+
+
+def _in_our_units(entry: _Entry, quantity: Quantity) -> xr.DataArray:
+    """The entry at the quantity's level, in millibars or metres."""
+    array, levels = entry.array, cf_axes.levels_mb(entry.array)
+    if levels.ndim:
+        at = int(np.argmax(entry.levels_mb == quantity.level_mb))
+        array = array.isel({levels.dims[0]: at})
+    array = array.drop_vars(
+        [n for n, c in array.coords.items() if cf_axes.role_of(str(n), c.variable) == "level"]
+    ).astype(float)
+    stated = cf_axes.attribute(entry.array, "units")
+    if not stated:
+        si_unit = "Pa" if quantity is SEA_LEVEL_PRESSURE else "m2/s2"
+        return array.where(array < _LEAST_IN_SI, array * quantity.factors[si_unit])
+    if unit_of(stated) not in quantity.factors:
+        raise Refusal(
+            f"{_SOURCE} has {entry.name} in '{stated}', which is no unit of a {quantity.label}. "
+            f"Set its units to one of {', '.join(quantity.factors)}."
+        )
+    return array * quantity.factors[unit_of(stated)]
+
+
+def _days(array: xr.DataArray, date: Any) -> xr.Variable:
+    """Seconds since 1970, as integers."""
+    times = cf_axes.times_and_runs(array)[0]
+    dated = not np.isnat(times.values.view("M8[s]")).all()
+    if dated == (date is not None):
+        cause = "has its own times. Leave out date" if dated else "has no times. Give date"
+        raise Refusal(f"{_SOURCE} {cause}=, which stands in for them.")
+    return times if dated else xr.Variable((), np.datetime64(date, "s").astype(np.int64))
+
+
+def _fields(slp_mb: Any, h700_m: Any, h500_m: Any, seconds: Any, *rest: Any) -> tuple[Any, ...]:
+    dates = np.asarray(seconds, np.int64).view("M8[s]")
+    fields = level_fields(slp_mb, h700_m, h500_m, dates, *rest)
+    return tuple(map(np.array, np.broadcast_arrays(*(fields[name] for name in TYPES))))

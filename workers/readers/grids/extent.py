@@ -1,0 +1,38 @@
+"""What part of the globe a grid covers."""
+
+import numpy as np
+
+from workers.readers.grids.records import Floats
+from workers.readers.grids.variable import SAME_DEG, Mesh
+
+
+def longitude_extent(lon_deg: Floats) -> tuple[float, float]:
+    """The western edge, from 0 up to 360, and the width, of all but the widest gap.
+
+    >>> longitude_extent(np.array([-27.0, 0.0, 45.0]))
+    (333.0, 72.0)
+    """
+    east = np.unique(lon_deg % 360)
+    gaps = np.diff(east, prepend=east[-1] - 360)
+    widest = int(np.argmax(gaps > gaps.max() - SAME_DEG))
+    return float(east[widest]), float(360 - gaps[widest])
+
+
+def describe_extent(mesh: Mesh) -> str:
+    """Such as `33N to 73.5N, 27W to 45E`."""
+    west, width = longitude_extent(mesh.lon_deg)
+    count = mesh.lon_deg.size
+    around = count > 2 and 360 - width <= max(width / (count - 2), 1.0) + SAME_DEG
+    across = f"{longitude_label(west)} to {longitude_label(west + width)}"
+    south, north = latitude_label(mesh.lat_deg.min()), latitude_label(mesh.lat_deg.max())
+    return f"{south} to {north}, {'all longitudes' if around else across}"
+
+
+def latitude_label(lat_deg: float, decimals: int = 2) -> str:
+    rounded = round(float(lat_deg), decimals)
+    return f"{abs(rounded):g}{'S' if rounded < 0 else 'N' if rounded else ''}"
+
+
+def longitude_label(lon_deg: float, decimals: int = 2) -> str:
+    rounded = round((float(lon_deg) + 180) % 360 - 180, decimals)
+    return f"{abs(rounded):g}{'' if rounded % 180 == 0 else 'W' if rounded < 0 else 'E'}"
