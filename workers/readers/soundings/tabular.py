@@ -60,7 +60,8 @@ def read(table: Table, names: Columns, units: Sequence[str]) -> tuple[list[Sound
             )
         )
     unread = dict(list(unplaced.items())[:1]) | cells.faults
-    left_out = {row: f"{fault} It was left out." for row, fault in unread.items()}
+    skipped = {row for rows in flights.values() if cells.too_many_faults(rows) for row in rows}
+    left_out = {row: f"{unread[row]} It was left out." for row in unread.keys() - skipped}
     faults = summarise_faults(table.name, left_out)
     return soundings, [*cells.converter.warnings, *faults, *warnings, *table.warnings]
 
