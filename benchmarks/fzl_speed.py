@@ -25,9 +25,9 @@ DAY = datetime.date(2026, 1, 15)
 def columns(count, seed=1980):
     """Sea-level pressures and heights of made-up columns, from polar to tropical."""
     random = np.random.default_rng(seed)
-    slp_mb = random.uniform(970, 1045, count)
-    lower_k = random.uniform(245, 300, count)
-    upper_k = lower_k - random.uniform(6, 24, count)
+    slp_mb = random.uniform(975, 1035, count)
+    lower_k = random.uniform(245, 297, count)
+    upper_k = lower_k - random.uniform(8, 24, count)
     h700_m = 29.27 * lower_k * np.log(slp_mb / 700)
     return slp_mb, h700_m, h700_m + 29.27 * upper_k * np.log(700 / 500)
 

@@ -73,7 +73,7 @@ def best_level(
     crossing moves without jumps. The arguments are those of `freezing_level`.
 
     >>> [round(float(feet), -2) for feet in best_level(1012, 3050, 5700, "2026-01-15")]
-    [12200.0, 11300.0, 13100.0]
+    [12100.0, 11300.0, 13000.0]
     """
     return BestLevel(*evaluate(_fitted_levels, slp_mb, h700_m, h500_m, date, precip, lat_deg))
 

@@ -1,6 +1,7 @@
 """The three inputs of the freezing level methods: their layers' temperatures, and their limits."""
 
 import datetime
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -50,7 +51,7 @@ def plausible(slp_mb: Values, h700_m: Values, h500_m: Values) -> Values:
     [True, False, False, False]
     """
     if _are_numbers(slp_mb, h700_m, h500_m):
-        return _within(slp_mb, SLP_RANGE_MB) and _plausible(slp_mb, h700_m, h500_m)
+        return _plausible_numbers(slp_mb, h700_m, h500_m)
     with np.errstate(all="ignore"):
         return _plausible(_floats(slp_mb), _floats(h700_m), _floats(h500_m))
 
@@ -75,7 +76,7 @@ def evaluate(
         isinstance(date, datetime.date)
         and _are_numbers(slp_mb, h700_m, h500_m, precip, lat_deg)
         and math.isfinite(precip + lat_deg)
-        and plausible(slp_mb, h700_m, h500_m)
+        and _plausible_numbers(slp_mb, h700_m, h500_m)
     ):
         day = date.month * 30 + date.day - 30 + 180 * (lat_deg < 0)
         return formula(FLOATS, slp_mb, h700_m, h500_m, day, bool(precip))
@@ -118,6 +119,11 @@ def northern_day(date: Any, lat_deg: Values) -> Values:
     day = months.astype(int) % 12 * 30 + (days - months).astype(float) + 1
     lat_deg = _floats(lat_deg)
     return np.where(np.isnat(days) | ~np.isfinite(lat_deg), np.nan, day + 180 * (lat_deg < 0))
+
+
+@functools.lru_cache(maxsize=1)  # One reply asks about its column four times.
+def _plausible_numbers(slp_mb: float, h700_m: float, h500_m: float) -> Values:
+    return _within(slp_mb, SLP_RANGE_MB) and _plausible(slp_mb, h700_m, h500_m)
 
 
 def _plausible(slp_mb: Values, h700_m: Values, h500_m: Values) -> Values:

@@ -62,7 +62,7 @@ PRECIP = Field(
 DATE = Field("DATE", "the day, for the season (default: today, UTC)", "date")
 LAT = Field(
     "LAT",
-    "latitude, negative south of the equator (default: northern seasons)",
+    "latitude; a negative one gives southern seasons",
     unit="degrees",
     low=-90,
     high=90,

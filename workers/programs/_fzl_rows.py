@@ -1,6 +1,7 @@
 """A table's columns as FZL's inputs, with the reason for each row that can't be answered."""
 
 import datetime
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,12 +31,13 @@ _NAMES = {
     "slp": ("slp", "mslp", "sea level pressure", "mean sea level pressure", "prmsl", "pmsl", "msl"),
     "h700": _height_names(700),
     "h500": _height_names(500),
-    "precip": ("precip", "precipitation", "pcpn", "precip flag"),
+    "precip": ("precip", "precipitation", "pcpn", "sig pcpn", "precip flag", "precipitation flag"),
     "date": ("date", "valid date", "date time", "valid time", "valid", "timestamp"),
     "lat": ("lat", "latitude"),
     "elev": ("elev", "elevation", "station elevation"),
 }
 _TYPED_ORDER = ("slp", "h700", "h500", "precip")
+_LETTERED = re.compile(r"(\d\d?(?:[.,]\d+)?)[\u00b0 ]*([NS])")
 _TO_MB = {"mb": 1.0, "pa": 0.01, "kpa": 10.0, "inhg": 33.8639, "in": 33.8639}
 _TO_M = {"m": 1.0, "dam": 10.0, "km": 1000.0, "ft": 0.3048, "m2/s2": 1 / 9.80665}
 _FLAGS = dict.fromkeys(["", "0", "0.0", "0,0", "n", "no", "false"], 0.0)
@@ -215,12 +217,18 @@ class _Reader:
 
     def _checked(self, column: int, field: Field) -> Column:
         """The numbers in the field's unit, with those out of its range made faults."""
-        values, faults = self.table.numbers(column)
-        values *= {"mb": _TO_MB, "m": _TO_M}.get(field.unit, {}).get(self.table.unit(column), 1.0)
+        table, unit = self.table, self.table.unit(column)
+        values, faults = _latitudes(table, column) if field is inputs.LAT else table.numbers(column)
+        scale = {"mb": _TO_MB, "m": _TO_M}.get(field.unit, {}).get(unit, 1.0)
+        values *= scale
         for row in np.flatnonzero((values < field.low) | (values > field.high)).tolist():
             cause = field.fault(float(values[row])) or ""
-            cause = cause.replace(field.name, field.name.lower(), 1)
-            faults[row] = f"line {self.table.lines[row]}: {cause}"
+            if scale != 1:
+                cause = (
+                    f"{field.name} is {values[row] / scale:g} {unit} but must be {field.limits}. "
+                    "Check the value, and the unit in the header."
+                )
+            faults[row] = f"line {table.lines[row]}: {field.name.lower()}{cause[len(field.name) :]}"
             values[row] = np.nan
         return Column(values, faults)
 
@@ -244,6 +252,16 @@ class _Reader:
                 f"{name} has no {what} for {_rows(int(empty.sum()))}, so {assumed}. "
                 f"{option.name}= sets another."
             )
+
+
+def _latitudes(table: Table, column: int) -> Column:
+    """Signed degrees, or degrees and a letter, as in 33.9S."""
+    values, faults = table.numbers(column)
+    for row in faults.keys() - table.ragged.keys():
+        if found := _LETTERED.fullmatch(table.rows[row][column].strip().upper()):
+            values[row] = float(found[1].replace(",", ".")) * (-1 if found[2] == "S" else 1)
+            del faults[row]
+    return Column(values, faults)
 
 
 def _rows(count: int) -> str:

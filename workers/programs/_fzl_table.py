@@ -23,7 +23,7 @@ def run(job: Job, file: Attachment) -> Result:
     rows = read_rows(job, file)
     table = rows.table
     if len(rows.faults) == len(table.rows):
-        raise Refusal(f"No row of {table.name} can be answered. The first is {rows.faults[0]}")
+        raise Refusal(f"No row of {table.name} can be answered. At {rows.faults[0]}")
     job.progress(0.6, "computing")
     column = rows.slp_mb, rows.h700_m, rows.h500_m
     level = freezing_level(*column, rows.dates, precip=rows.precip, lat_deg=rows.lat_deg)

@@ -24,7 +24,7 @@ def run(job: Job) -> Result:
     text = [*report.forko_lines(level), ""]
     text += report.answer_lines(level, best, date, lat_deg < 0, precip)
     if ground_m is not None:
-        text.append(report.ground_line(best, ground_m))
+        text += report.ground_lines(best, ground_m)
     text += ["", *report.picture(profile, best.freezing_level_ft, precip, ground_m)]
     warnings = [warning for flag, warning in LIMITS.items() if getattr(level, flag)]
     if is_unusual(*column):

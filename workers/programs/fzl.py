@@ -2,24 +2,38 @@
 
 from workers.program import Declaration, Field, Job, Program, Refusal, Result, shipped
 from workers.programs import _fzl_inputs as inputs
-from workers.programs import _fzl_typed
+from workers.programs import _fzl_typed, _grid_options
 from workers.programs._options import DATES, DECIMAL
 
-_SHARED_OPTIONS = (inputs.DATE, inputs.LAT, inputs.ELEV)
 _TABLE_OPTIONS = (DATES, DECIMAL)
+_FILE_OPTIONS = (*_TABLE_OPTIONS, *_grid_options.OPTIONS)
 
 
 def run(job: Job) -> Result:
+    if job.fields:
+        _refuse_netcdf(job)
+        _refuse_options(job, _FILE_OPTIONS, "typed fields")
+        return _fzl_typed.run(job)
+    from workers.readers.grids import is_grid
+
+    file = job.file or shipped("made_up_front.csv")
+    if is_grid(file):
+        from workers.programs import _fzl_grid
+
+        _refuse_options(job, _TABLE_OPTIONS, "a GRIB or NetCDF file")
+        return _fzl_grid.run(job)
+    from workers.programs import _fzl_table
+
+    _refuse_netcdf(job)
+    _refuse_options(job, _grid_options.OPTIONS, "a table")
+    return _fzl_table.run(job, file)
+
+
+def _refuse_netcdf(job: Job) -> None:
     if job.out == "nc":
         raise Refusal(
             "FZL writes .nc only for a grid. Name a file that ends in .csv.", "bad_command"
         )
-    if job.fields:
-        _refuse_options(job, _TABLE_OPTIONS, "typed fields")
-        return _fzl_typed.run(job)
-    from workers.programs import _fzl_table
-
-    return _fzl_table.run(job, job.file or shipped("made_up_front.csv"))
 
 
 def _refuse_options(job: Job, options: tuple[Field, ...], kind: str) -> None:
@@ -40,14 +54,18 @@ PROGRAM = Program(
             "one matters, use RUN:RAOB on a sounding."
         ),
         fields=(inputs.SLP, inputs.H700, inputs.H500, inputs.PRECIP),
-        options=(*_SHARED_OPTIONS, *_TABLE_OPTIONS),
-        file="a table with columns slp, h700, h500 and optionally precip, date, lat, elev",
+        options=(inputs.DATE, inputs.LAT, inputs.ELEV, *_FILE_OPTIONS),
+        file=(
+            "a table with columns slp, h700, h500 and optionally precip, date, lat, elev_m; "
+            "or a GRIB or NetCDF grid of the first three"
+        ),
         example="nine made-up days of a winter cold front, as a table",
         usage=(
             "RUN:FZL 1012/3050/5700/0",
             "RUN:FZL 1004/2930/5480/1 DATE=2026-01-15 ELEV=1100",
             "RUN:FZL EXAMPLE",
             "RUN:FZL @table.csv",
+            "RUN:FZL @gfs.grib2",
         ),
         outputs=("csv", "nc"),
         plots=True,
@@ -64,5 +82,5 @@ PROGRAM = Program(
         quick=True,
     ),
     run,
-    preload=("workers.programs._fzl_table",),
+    preload=("workers.programs._fzl_table", "workers.programs._fzl_grid"),
 )

@@ -25,7 +25,7 @@ from workers.readers.cells import numbers as number_cells
 from workers.readers.cells.body import read_body
 from workers.readers.cells.layout import find_layout
 from workers.readers.cells.names import Name, key, known_unit, parse_name
-from workers.readers.cells.split import SPACES
+from workers.readers.cells.split import SPACES, unwrap_header
 from workers.readers.text import decode, encoding_doubt
 
 __all__ = ["Column", "Table", "read_table", "summarise_faults"]
@@ -265,6 +265,7 @@ def read_table(
     are the user's options, for files that are ambiguous.
     """
     lines = decode(file).split("\n")
+    unwrap_header(lines)
     layout = find_layout(file.name, lines, set(map(key, names)), header, decimal)
     body = read_body(file.name, lines, layout)
     doubt = encoding_doubt(file)

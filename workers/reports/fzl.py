@@ -42,15 +42,17 @@ def answer_lines(
     ]
 
 
-def ground_line(best: BestLevel, ground_m: float) -> str:
+def ground_lines(best: BestLevel, ground_m: float) -> list[str]:
     ground_ft = ground_m * FT_PER_M
     ground = f"the ground ({ground_m:,.0f} m, {ground_ft:,.0f} ft)"
     if is_grounded(best.freezing_level_ft, ground_m):
-        return f"The best estimate is at or below {ground}."
-    clear = f"{feet(best.freezing_level_ft - ground_ft)} ft above {ground}"
+        return [f"The best estimate is at or below {ground}."]
+    clear_ft = best.freezing_level_ft - ground_ft
+    clear = f"{feet(clear_ft)} ft" if clear_ft >= 50 else "just"
+    lines = [f"The best estimate is {clear} above {ground}."]
     if is_grounded(best.low_ft, ground_m):
-        return f"Best estimate {clear}; the range reaches it."
-    return f"The best estimate is {clear}."
+        lines.append("Its range reaches the ground.")
+    return lines
 
 
 def picture(profile: Profile, best_ft: float, precip: bool, ground_m: float | None) -> list[str]:

@@ -47,7 +47,7 @@ def read_body(name: str, lines: list[str], layout: Layout) -> Body:
         body.lines.append(row.line)
     _drop_summaries(name, body)
     if not body.rows:
-        cause = "has a header but no rows under it" if header else "holds no rows of figures"
+        cause = "has a header but no rows under it" if header[1:] else "holds no rows of figures"
         raise Refusal(f"{name} {cause}. Check that it is the right file, and saved whole.")
     if short:
         cause = f"fewer than {body.width} cells; the last columns were taken as empty"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from workers import Refusal
 from workers.readers.cells.names import known_unit, parse_name
+from workers.readers.cells.numbers import MISSING
 from workers.readers.cells.split import (
     NO_DELIMITER,
     SPACES,
@@ -21,6 +22,7 @@ _SAMPLE_LINES = 120
 _SAMPLE_CHARACTERS = 20_000
 _SEP_LINE = re.compile(r'"?sep=(\t|[^\w\s"])"?[,;\s]*', re.IGNORECASE)
 _COMMA_PAIR = re.compile(r"\s*([-+\u2212]?\d+)(,\d+)?\s*")
+_MISTYPED = re.compile(r"[-+]?[\d.]+\S[\d.]*")
 
 Sample = dict[int, list[str]]
 """Cells by line index."""
@@ -101,13 +103,14 @@ def _delimiter(texts: dict[int, str], commented: dict[int, str], keys: set[str])
     if named.get(SPACES, 0) > 1 and votes[SPACES] >= max(votes.values()):
         return SPACES
     most = max(votes.values())
-    if most <= sum(len(text.split()) == 1 and _is_bare(text) for text in texts.values()):
+    if most <= sum(map(_is_one_figure, texts.values())):
         return NO_DELIMITER
     return next(delimiter for delimiter in _DELIMITERS if votes[delimiter] >= 0.6 * most)
 
 
-def _is_bare(text: str) -> bool:
-    return "," not in text and is_figure(text)
+def _is_one_figure(text: str) -> bool:
+    unbroken = len(text.split()) == 1 or re.search("[a-z]{2}", text, re.IGNORECASE) is not None
+    return unbroken and "," not in text and is_figure(text)
 
 
 def _named_header(sample: Sample, keys: set[str], width: int) -> tuple[int, int | None]:
@@ -124,7 +127,7 @@ def _named_header(sample: Sample, keys: set[str], width: int) -> tuple[int, int 
         alone = len(cells) >= width and not any(map(is_figure, cells)) and data_rows < 3
         if count > best[0] and (count > 1 or alone):
             best = (count, at)
-        data_rows += len(cells) == width and is_figure(cells[0])
+        data_rows += len(cells) == width > 0 and is_figure(cells[0])
         if data_rows > 10:
             break
     return best
@@ -137,11 +140,22 @@ def _first_data(sample: Sample, width: int) -> int:
         return max(sample) + 1
     leading = Counter(row.index(True) for row in full).most_common(1)[0][0]
     usual = Counter(map(sum, full)).most_common(1)[0][0]
-    return next(
+    start = next(
         at
         for at, row in figures.items()
         if (len(row) > leading and row[leading] and 2 * len(row) > width) or 2 * sum(row) > usual
     )
+    while len(sample.get(start - 1, ())) == width and _is_spoilt(
+        sample[start - 1][leading].strip()
+    ):
+        start -= 1
+    return start
+
+
+def _is_spoilt(cell: str) -> bool:
+    """Whether the cell is a value that is missing or mistyped, as M or 19S1 is, and no name."""
+    missing = cell.lower() in MISSING and cell not in ("", "m") and not is_rule([cell])
+    return missing or _MISTYPED.fullmatch(cell) is not None
 
 
 def _unnamed_header(sample: Sample, start: int, width: int) -> int | None:

@@ -16,6 +16,7 @@ _COMMENT = re.compile(r"\s*(?:```|#(?!N/A|NUM!|DIV/0|REF!|VALUE!|NAME\?|NULL!|##
 _FIGURE = re.compile(
     r"[-+\u2212(]?\.?\d[-+\d.,:/\sTZeE)]*|\d\d?[- ][A-Za-z]{3,9}[- ]\d+|[A-Za-z]{3,9} \d\d?,? \d{4}"
 )
+_LINES_TO_HEADER = 40
 _QUOTED_OR_BARE = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -51,6 +52,19 @@ def usual_width(rows: Iterable[list[str]]) -> tuple[int, int]:
     """The commonest number of cells in the rows that hold a figure, and how many have it."""
     widths = Counter(len(cells) for cells in rows if any(map(is_figure, cells)))
     return max(widths.items(), key=lambda item: item[::-1], default=(0, 0))
+
+
+def unwrap_header(lines: list[str]) -> None:
+    """Put a header whose quoted names hold line breaks on its first line, and blank the rest."""
+    for at, line in enumerate(lines[:_LINES_TO_HEADER]):
+        if line.count('"') % 2 == 0 or is_comment(line):
+            continue
+        below = range(at + 1, min(at + _LINES_TO_HEADER, len(lines)))
+        end = next((end + 1 for end in below if lines[end].count('"') % 2), at)
+        joined = " ".join(lines[at:end])
+        if joined and not any(is_figure(cell.strip('" ')) for cell in re.split("[,;\t]", joined)):
+            lines[at:end] = [joined] + [""] * (end - at - 1)
+        return
 
 
 def split_rows(lines: list[str], start: int, delimiter: str) -> Iterator[Row]:

@@ -1,0 +1,82 @@
+import datetime
+
+import numpy as np
+import pytest
+
+from benchmarks import fzl_accuracy, fzl_fit
+from benchmarks.fzl_speed import columns
+from tests.support import shared
+from workers.methods.best_level import FITTED, FT_PER_M, best_level, best_profile
+
+JANUARY = datetime.date(2026, 1, 15)
+
+
+def heights(slp, lower_c, upper_c):
+    h700 = 287.04 / 9.80665 * (lower_c + 273.15) * np.log(slp / 700)
+    return slp, h700, h700 + 287.04 / 9.80665 * (upper_c + 273.15) * np.log(700 / 500)
+
+
+@pytest.mark.parametrize("precip", [False, True])
+@pytest.mark.parametrize("date", ["2026-01-15", "2026-07-15"])
+@pytest.mark.parametrize("upper_share", [0.5, 1, 2])
+def test_the_level_and_its_range_rise_without_jumps_as_the_column_warms(precip, date, upper_share):
+    warming = np.arange(-12, 8, 0.01)
+    for lower in range(-20, 25, 4):
+        for cooling in range(2, 29, 4):
+            column = heights(1005, lower + warming, lower - cooling + upper_share * warming)
+            steps = np.diff(best_level(*column, date, precip=precip))
+            steps = steps[:, np.isfinite(steps[0])]
+            assert steps[0].min() >= 0
+            assert np.abs(steps).max() < 60  # Feet, for a hundredth of a degree.
+            if upper_share == 1:
+                assert steps.min() >= 0
+
+
+def test_a_frozen_column_has_no_level_whatever_its_lapse_rate():
+    lower, cooling = np.meshgrid(np.arange(-45, -19.0), np.arange(-5, 22.0))
+    best = best_level(*heights(1020, lower, np.maximum(lower - cooling, -55)), JANUARY)
+    assert (best.freezing_level_ft == 0).all()
+    assert (best.high_ft[lower < -28] == 0).all()
+
+
+def test_a_hot_column_is_answered_above_500_mb():
+    assert 6100 * FT_PER_M < best_level(1005, 3250, 6100, JANUARY).freezing_level_ft < 24_000
+
+
+def test_the_range_holds_the_estimate_and_the_wet_bulb_level_is_lower():
+    grid = columns(5000)
+    dry, wet = best_level(*grid, JANUARY), best_level(*grid, JANUARY, precip=True)
+    thawed = dry.freezing_level_ft > 0
+    for level, low, high in (dry, wet):
+        assert (low <= level).all()
+        assert (level <= high).all()
+    assert (wet.freezing_level_ft < dry.freezing_level_ft)[thawed].all()
+    assert (wet.freezing_level_ft[~thawed] == 0).all()
+
+
+def test_the_level_is_where_the_profile_crosses_zero_for_floats_and_arrays_alike():
+    grid = columns(300)
+    together = np.array(best_level(*grid, JANUARY, lat_deg=-40))
+    for at, column in enumerate(np.transpose(grid).tolist()):
+        best = best_level(*column, JANUARY, lat_deg=-40)
+        assert best == pytest.approx(together[:, at])
+        heights_m, t_c = best_profile(*column, JANUARY, lat_deg=-40)
+        if t_c[0] > 0 > t_c[-1]:
+            assert np.interp(best[0] / FT_PER_M, heights_m, t_c) == pytest.approx(0, abs=1e-9)
+
+
+def test_the_accuracy_targets_hold_with_whole_stations_left_out():
+    shared("fzl/observed.csv")
+    assert [target for target, met in fzl_accuracy.score_soundings().items() if not met] == []
+
+
+def test_the_error_on_both_gfs_files_is_cut_by_a_third():
+    pytest.importorskip("eccodes")
+    shared("grids")
+    assert list(fzl_accuracy.score_gfs().values()) == [True, True]
+
+
+def test_the_constants_in_use_are_those_that_the_fitting_script_gives():
+    shared("fzl/observed.csv")
+    for refitted, used in zip(fzl_fit.fit(fzl_fit.read_soundings()), FITTED, strict=True):
+        np.testing.assert_allclose(refitted, used, atol=0.05)

@@ -1,0 +1,61 @@
+import random
+
+import numpy as np
+import pytest
+
+from workers import Refusal
+from workers.readers.attachment import Attachment
+from workers.readers.text import decode, encoding_doubt
+from workers.writers.csv import write_csv
+
+TEXT = "Zürich \u2013 5 °C\nline two\n"
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r", "\r\r\n"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_text_reads_the_same_however_it_was_saved(encoding, ending):
+    file = Attachment("a", TEXT.replace("\n", ending).encode(encoding))
+    assert decode(file) == TEXT
+    assert encoding_doubt(file) is None
+
+
+def test_one_windows_byte_does_not_garble_the_rest_of_a_utf8_file():
+    assert decode(Attachment("a", "é ".encode() + b"\xe9\x00\x1a")) == "é é"
+
+
+def test_another_code_page_is_warned_of():
+    assert "Save it as UTF-8" in encoding_doubt(Attachment("a", "Москва,1".encode("cp1251")))
+
+
+@pytest.mark.parametrize(
+    ("data", "kind"),
+    [
+        (b"CDF\x01\x00\x00", "NetCDF"),
+        (b"GRIB\x00\x00\x00\x02", "GRIB"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "Excel"),
+        (random.Random(1).randbytes(2000), "binary data"),
+    ],
+    ids=range(4),
+)
+def test_binary_files_are_refused_by_kind(data, kind):
+    with pytest.raises(Refusal, match=kind):
+        decode(Attachment("a", data))
+
+
+@pytest.mark.parametrize(
+    "text", ["=1+1", "+cmd|x", "-2+3", "-1-2", "@SUM(A1)", " =1", "\t=1", "\r=1"]
+)
+def test_no_formula_is_written_live(text):
+    assert [line[0] for line in write_csv([text], [[text]]).decode().splitlines()] == ["'", "'"]
+
+
+def test_numbers_stay_numbers_and_unknowns_are_empty():
+    row = ["-12.5", "-1e-3", -0.0, 0.1 + 0.2, np.float32(0.1), np.int64(3), None, np.nan]
+    row += [np.datetime64("NaT", "D"), np.datetime64("2026-01-15")]
+    assert write_csv(["h"], [row]) == b"h\n-12.5,-1e-3,0,0.3,0.1,3,,,,2026-01-15\n"
+
+
+def test_only_text_beyond_ascii_gets_the_mark_that_excel_needs():
+    assert write_csv(["é"], [[1.5]], delimiter=";", decimal_comma=True) == "\ufeffé\n1,5\n".encode()
