@@ -103,9 +103,10 @@ def _open_group(source: str, group: Any) -> xr.Dataset:
         if v.dtype is str and math.prod(v.shape) > _MOST_TEXTS
     ]
     raw = xr.open_dataset(store, decode_cf=False, cache=False, drop_variables=text)
-    for array in raw.data_vars.values():
+    for name, array in raw.variables.items():
         # What was never written holds the type's default, which xarray would unpack as a value.
-        if array.dtype in (np.int16, np.int32, np.float32, np.float64):
+        packed = name in raw.data_vars and array.dtype in (np.int16, np.int32)
+        if packed or array.dtype in (np.float32, np.float64):
             default = netCDF4.default_fillvals[array.dtype.str[1:]]
             array.attrs.setdefault("_FillValue", array.dtype.type(default))
     return cf_axes.with_axes(xr.decode_cf(raw, decode_times=False, decode_timedelta=False))

@@ -1,0 +1,109 @@
+import tempfile
+
+import numpy as np
+import pytest
+
+from tests.grids.builders import GRAVITY, TRUTH, assert_true_map, days, grib, height_m, read
+from workers import Refusal
+from workers.readers.grids import LONGITUDES_DEG
+
+BOTH_EDITIONS = pytest.mark.parametrize("edition", [1, 2])
+
+
+@BOTH_EDITIONS
+def test_the_500_mb_steps_are_picked_from_other_fields_leaving_no_trace(
+    edition, tmp_path, monkeypatch, capfd
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    messages = [
+        grib(edition, -2600, level=700),
+        grib(edition, 7, step=12),
+        grib(edition, -5300, shortName="t"),
+        grib(edition),
+    ]
+    maps = read(b"HHXA50 KWBC 010000\r\r\n" + b"\0\0\0".join(messages))
+    assert_true_map(maps)
+    assert (days(maps), maps.warnings) == (["2022-01-01T00", "2022-01-01T12"], [])
+    assert (list(tmp_path.iterdir()), capfd.readouterr()) == ([], ("", ""))
+
+
+@BOTH_EDITIONS
+@pytest.mark.parametrize(
+    "scanning",
+    [
+        {"jPointsAreConsecutive": 1},
+        {
+            "jScansPositively": 1,
+            "latitudeOfFirstGridPointInDegrees": -90,
+            "latitudeOfLastGridPointInDegrees": 90,
+        },
+        {"longitudeOfFirstGridPointInDegrees": -180, "longitudeOfLastGridPointInDegrees": 175},
+    ],
+)
+def test_any_scanning_order_gives_one_map(edition, scanning):
+    assert_true_map(read(grib(edition, **scanning)))
+
+
+@pytest.mark.parametrize("sample", ["reduced_gg_pl_48_grib2", "regular_gg_pl_grib1"])
+def test_geopotential_on_a_gaussian_grid_is_interpolated(sample):
+    file = grib(field=lambda *at: height_m(*at) * GRAVITY, sample=sample, shortName="z")
+    assert_true_map(read(file), within_m=0.3)
+
+
+@BOTH_EDITIONS
+def test_a_bitmap_leaves_its_points_missing(edition):
+    file = grib(edition, 0, lambda y, x: np.where(x == 30, np.nan, height_m(y, x)), bitmapPresent=1)
+    maps = read(file)
+    expected = np.where(LONGITUDES_DEG == 30, np.nan, TRUTH)
+    np.testing.assert_allclose(maps.heights_m[0], expected, atol=0.01)
+    assert maps.warnings == []
+
+
+def test_members_are_told_apart():
+    file = b"".join(grib(2, n, productDefinitionTemplateNumber=1, number=n) for n in (2, 1))
+    assert_true_map(read(file), 1)
+    assert_true_map(read(file, member=2), 2)
+
+
+def test_a_later_field_of_one_message_is_found():
+    first, second = grib(2, -2600, level=700), grib()
+    at = 16
+    while second[at + 4] != 4:
+        at += int.from_bytes(second[at : at + 4])
+    body = first[16:-4] + second[at:]
+    assert_true_map(read(first[:8] + (16 + len(body)).to_bytes(8) + body))
+
+
+@BOTH_EDITIONS
+def test_a_file_cut_anywhere_is_refused_though_its_first_map_is_whole(edition):
+    one = grib(edition)
+    cuts = [one + one[:size] for size in (2, 6, 12, 100, len(one) - 1)]
+    for file in [*cuts, one[:50], one + one[20:], one + one[20:] + one, one[:500] + one]:
+        with pytest.raises(Refusal, match="truncated"):
+            read(file)
+
+
+def test_a_message_that_cant_be_decoded_is_refused_quietly(capfd):
+    message = bytearray(grib())
+    at = 16
+    while message[at + 4] != 5:
+        at += int.from_bytes(message[at : at + 4])
+    message[at + 9 : at + 11] = (999).to_bytes(2)  # No such packing.
+    with pytest.raises(Refusal, match="damaged"):
+        read(bytes(message))
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"level": 700}, "no 500 mb level"),
+        ({"sample": "sh_pl_grib2", "field": None}, "spectral"),
+        ({"numberOfDataPoints": 10**9, "field": None}, "declares"),
+        ({"shortName": "t"}, r"no 500 mb height among its variables \(t\)"),
+    ],
+)
+def test_unusable_messages_are_refused_by_cause(keys, cause):
+    with pytest.raises(Refusal, match=cause):
+        read(grib(**keys))
