@@ -4,6 +4,7 @@ import argparse
 import math
 import os
 from collections.abc import Callable
+from typing import Any
 
 DEFAULT_MEMORY_MB = 4096
 
@@ -15,6 +16,28 @@ def at_least(least: float, kind: Callable[[str], float] = float) -> Callable[[st
         return value
 
     return number
+
+
+class _PrintVersion(argparse.Action):
+    """argparse's own action would have the version looked up, slowly, on every run."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:  # type: ignore[override]
+        from importlib.metadata import version
+
+        print(f"afos {version('afos')}")
+        parser.exit()
+
+
+def new_parser(prog: str, **texts: Any) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog, allow_abbrev=False, **texts)
+    parser.add_argument(
+        "--version",
+        action=_PrintVersion,
+        nargs=0,
+        default=argparse.SUPPRESS,
+        help="print afos's version",
+    )
+    return parser
 
 
 def default_workers() -> int:

@@ -117,10 +117,12 @@ def _attach(job: Message, word: Word, files: Files) -> str:
     if isinstance(content, bytes):
         job.setdefault("files", {})[word.text] = content
         return word.text
-    reason = content or (
-        "its bytes were not sent, and the daemon opens no paths. "
-        "Use afos or afosd.Client, or put it in a msgpack request's `files`."
-    )
+    reason = content
+    if not reason or "\n" in reason:  # Several lines are a file's text, not a reason.
+        reason = (
+            "its bytes were not sent, and the daemon opens no paths. Use afos or afosd.Client, "
+            "or put it in a msgpack request's `files`, as bin and not as str."
+        )
     raise Refusal(
         f"Can't read @{brief(word.text, 200)}: {brief(reason, 300)}", "bad_file", word.span
     )

@@ -1,6 +1,7 @@
 """The log: readable on a terminal, and one JSON object a line anywhere else."""
 
 import contextlib
+import functools
 import json
 import logging
 import sys
@@ -40,9 +41,13 @@ def configure(level: str) -> None:
 
 
 def _stamp(_logger: Any, level: str, event: structlog.typing.EventDict) -> dict[str, Any]:
-    now = time.time()
-    timestamp = f"{time.strftime('%Y-%m-%dT%H:%M:%S', time.gmtime(now))}.{int(now % 1 * 1000):03}Z"
-    return {"timestamp": timestamp, "level": level, **event}
+    return {"timestamp": _iso_time(time.time_ns() // 10**6), "level": level, **event}
+
+
+@functools.lru_cache(maxsize=1)
+def _iso_time(milliseconds: int) -> str:
+    seconds, rest = divmod(milliseconds, 1000)
+    return f"{time.strftime('%Y-%m-%dT%H:%M:%S', time.gmtime(seconds))}.{rest:03}Z"
 
 
 def flush() -> None:

@@ -7,7 +7,7 @@ import signal
 import sys
 
 from afosd.client import Client, Unavailable, chosen_address
-from afosd.flags import add_connection_flags, at_least
+from afosd.flags import add_connection_flags, at_least, new_parser
 from afosd.home import Home
 from afosd.refusal import Refusal
 from afosd.text import clean
@@ -87,9 +87,7 @@ def _ending(path: str | None) -> str | None:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="afos", usage=_USAGE, epilog=_STATUSES, allow_abbrev=False
-    )
+    parser = new_parser("afos", usage=_USAGE, epilog=_STATUSES)
     add = parser.add_argument
     add("-f", "--file", metavar="FILE", help="run the commands in this file")
     add("--json", action="store_true", help="print each reply as one line of JSON")
@@ -98,7 +96,6 @@ def _parser() -> argparse.ArgumentParser:
     add_connection_flags(parser)
     add("--timeout", type=at_least(0.001), metavar="S", help="seconds to wait for each reply")
     add("--no-bell", action="store_true", help="start the console with its bell off")
-    add("--version", action="store_true", help="print afos's version")
     return parser
 
 
@@ -106,11 +103,6 @@ def _read_arguments(arguments: list[str]) -> tuple[argparse.Namespace, str | Non
     """The flags, and the command if one is given. Its words may look like flags, as -5/3/8 does."""
     parser = _parser()
     flags, words = parser.parse_known_args(arguments)
-    if flags.version:
-        from importlib.metadata import version
-
-        print(f"afos {version('afos')}")
-        parser.exit()
     words = [word for word in words if word != "--"]
     if unknown := [word for word in words if re.match("-(-|[A-Za-z])", word)]:
         parser.error(f"there is no flag {unknown[0]}")

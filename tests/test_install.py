@@ -25,7 +25,7 @@ def build(source, into):
 
 
 def install(folder, *wheels):
-    """A new venv that borrows this one's libraries, but not its afos, so that no index is needed."""
+    """A new venv that borrows this one's libraries, but not its afos: no index is needed."""
     venv.create(folder, symlinks=True)
     (next(folder.glob("lib/*/site-packages")) / "borrowed.pth").write_text(
         sysconfig.get_path("purelib")

@@ -1,12 +1,11 @@
 """`afos-worker`: lend this machine's processors to a daemon."""
 
-import argparse
 import os
 import select
 
 from afosd import log as logs
 from afosd.client import chosen_address
-from afosd.flags import add_connection_flags, add_worker_flags
+from afosd.flags import add_connection_flags, add_worker_flags, new_parser
 from afosd.home import Home
 from afosd.log import log
 from afosd.signals import Signals
@@ -14,8 +13,8 @@ from afosd.supervisor import DENIED, Supervisor
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(
-        prog="afos-worker", description="Run afos programs for a daemon, here or elsewhere."
+    parser = new_parser(
+        "afos-worker", description="Run afos programs for a daemon, here or elsewhere."
     )
     add_connection_flags(parser)
     add_worker_flags(parser, least=1, default=1)

@@ -5,7 +5,7 @@ import sys
 
 from afosd.daemon.settings import Settings
 from afosd.daemon.start import serve
-from afosd.flags import add_worker_flags, at_least
+from afosd.flags import add_worker_flags, at_least, new_parser
 from afosd.home import Home
 from afosd.refusal import Refusal
 
@@ -38,7 +38,7 @@ def _manage_keys(flags: argparse.Namespace) -> None:
         print(f"  {program} --connect tcp://HOST:PORT --key {path}")
     elif flags.action == "revoke":
         keyring.revoke(flags.name)
-        print(f"Revoked {flags.name}. Its open connections are cut off too.")
+        print(f"Revoked {flags.name}. Its open connections are refused from now on, too.")
     else:
         print("\n".join(f"{name:<33}{role}" for name, role in keyring.users()) or "No keys yet.")
 
@@ -51,10 +51,9 @@ def _address(text: str) -> str:
 
 def _parser() -> argparse.ArgumentParser:
     usual = Settings()
-    parser = argparse.ArgumentParser(
-        prog="afosd",
+    parser = new_parser(
+        "afosd",
         description="The afos daemon, in the foreground. Its state lives in AFOS_HOME.",
-        allow_abbrev=False,
     )
     add_worker_flags(parser, least=0, default=usual.workers)
     add = parser.add_argument

@@ -211,4 +211,4 @@ def _request(peer: Peer, body: str | Message | Refusal, can_stream: bool) -> Req
         )
     if isinstance(body, str):
         return requests.from_text(body, can_stream=can_stream)
-    return requests.from_message(body)
+    return requests.from_message(body, can_stream=can_stream)

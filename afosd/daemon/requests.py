@@ -71,7 +71,7 @@ def from_text(text: str, *, can_stream: bool) -> Request:
     )
 
 
-def from_message(message: Message) -> Request:
+def from_message(message: Message, *, can_stream: bool) -> Request:
     check_version(message)
     id = usable_id(message)
     if id is None and message.get("id") is not None:
@@ -86,6 +86,9 @@ def from_message(message: Message) -> Request:
             setattr(request, name, value)
     if request.type == "command" and message.get("command") is None:
         raise _malformed("`command` is missing")
+    request.plot, request.out = _format(request.plot), _format(request.out)
+    if not can_stream and (request.notify or request.stream):
+        raise _malformed("`notify` and `stream` need a DEALER socket: REQ takes one answer")
     if request.type == "result" and id is None:
         raise _malformed("`id` is missing")
     return _within_limits(request)
@@ -105,6 +108,10 @@ def _within_limits(request: Request) -> Request:
     if request.files:
         _check_files(request.files)
     return request
+
+
+def _format(name: str | None) -> str | None:
+    return name and name.lower().removeprefix(".")
 
 
 def _check_files(files: dict[Any, Any]) -> None:

@@ -164,8 +164,7 @@ class Server:
                     continue
                 except Refusal as refusal:
                     body = refusal
-            is_text = isinstance(body, str)
-            can_stream = is_text and frame.get("Socket-Type") != "REQ"
+            can_stream = not envelope or frame.get("Socket-Type") != "REQ"
             peer = self._peers.find(door, route, public_key, user)
             self._desk.serve(peer, _reply_envelope(envelope), body, can_stream)
 

@@ -37,7 +37,9 @@ def serve(home: Home, settings: Settings) -> None:
         server = Server(home, settings, supervisor, signals)
         on_exit.callback(server.close)
         on_exit.callback(supervisor.stop)
+        # The loop makes many short-lived objects and few cycles, so collect seldom.
         gc.freeze()
+        gc.set_threshold(20_000)
         server.run()
 
 

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from importlib.metadata import version
 
 import psutil
 import pytest
@@ -59,6 +60,11 @@ def test_wrong_use_exits_2(served, arguments):
     done = served.afos(*arguments)
     assert done.returncode == 2
     assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("program", ["afos", "afosd", "afos-worker"])
+def test_each_executable_gives_its_version(office, program):
+    assert office.call(program, "--version").stdout == f"afos {version('afos')}\n"
 
 
 def test_with_an_address_it_never_falls_back(office):

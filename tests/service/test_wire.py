@@ -43,6 +43,7 @@ def test_a_req_socket_that_correlates_gets_its_envelope_back(served):
     assert raw.recv() == b"ECHO 4"
     raw.send(b"WATCH")
     assert b"not one reply" in raw.recv()
+    assert "need a DEALER" in ask(raw, command="RUN:ECHO 1", notify=True)["error"]["message"]
 
 
 def test_text_replies_keep_the_order_of_their_commands(served):
@@ -71,6 +72,11 @@ def test_text_replies_keep_the_order_of_their_commands(served):
         ([msgpack.packb({"v": 1, "command": "HELP", "id": "\x1b"})], "bad_message", "`id`"),
         ([msgpack.packb({"v": 1, "type": "reslut"})], "bad_message", "Did you mean result?"),
         ([msgpack.packb({"v": 1, "command": "", "files": {"a": 1}})], "bad_message", "`files`"),
+        (
+            [msgpack.packb({"v": 1, "command": "RUN:ECHO @a", "files": {"a": "1\n2"}})],
+            "bad_file",
+            "as bin",
+        ),
         ([msgpack.packb({"v": 1, "type": "result", "id": "nil"})], "unknown_id", "nil"),
     ],
 )
