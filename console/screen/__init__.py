@@ -32,8 +32,6 @@ def run_console(address: str | None, key_path: str | None, *, bell: bool) -> int
     with contextlib.closing(store), contextlib.closing(connection):
         session = Session(connection, store)
         status = Screen(session, store.history_path, bell=bell).run()
-        # The terminal may be gone, as when its window was closed.
-        with contextlib.suppress(OSError):
-            for line in session.farewell():
-                print(line, flush=True)
+        for line in session.farewell():
+            print(line, flush=True)
     return status

@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import time
+from collections import deque
 from collections.abc import Callable
 
 from prompt_toolkit.application import Application
@@ -27,7 +28,7 @@ from console.screen.session import Returned, Session
 from console.screen.status import advice
 
 _HANDOVER_S = 5.0
-_BETWEEN_BELLS_S = 0.2
+_BETWEEN_BELLS_S = 0.5
 
 
 class Screen:
@@ -45,6 +46,7 @@ class Screen:
         self._offered: Returned | None = None
         self._mending = ""
         """The id of the failure whose command was put back. The next command acknowledges it."""
+        self._news: deque[tuple[Health, list[Message]]] = deque()
         self._rang = 0.0
         self._is_leaving = False
         # The editor's own beeps are off, so that the bell always means a reply.
@@ -66,7 +68,11 @@ class Screen:
         """Gives the exit status. The terminal is restored however it ends."""
         try:
             return self._app.run(pre_run=self._begin)
-        except EOFError:
+        except (EOFError, OSError):
+            if sys.stdout.isatty():
+                raise
+            # The terminal has hung up, and what is still to be written to it would fail again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 128 + signal.SIGHUP
 
     def hint(self) -> str:
@@ -157,15 +163,16 @@ class Screen:
         for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT):
             loop.add_signal_handler(number, self._exit, 128 + number)
 
-        def relay(action: Callable[..., None]) -> Callable[..., None]:
-            def call(*arguments: object) -> None:
-                # Once the loop has closed, the store still has whatever went unheard.
-                with contextlib.suppress(RuntimeError):
-                    loop.call_soon_threadsafe(action, *arguments)
+        def soon(action: Callable[[], None]) -> None:
+            # Once the loop has closed, the store still has whatever went unheard.
+            with contextlib.suppress(RuntimeError):
+                loop.call_soon_threadsafe(action)
 
-            return call
+        def deliver(health: Health, messages: list[Message]) -> None:
+            self._news.append((health, messages))
+            soon(self._hear)
 
-        self.session.connection.start(relay(self._hear), relay(self._exit))
+        self.session.connection.start(deliver, lambda error: soon(lambda: self._exit(error)))
         self._app.create_background_task(self._tick())
 
     async def _tick(self) -> None:
@@ -174,9 +181,13 @@ class Screen:
             await asyncio.sleep(0.51 - time.time() % 0.5)
             self._app.invalidate()
 
-    def _hear(self, health: Health, messages: list[Message]) -> None:
+    def _hear(self) -> None:
+        """Take all the news at once, so that a flood of it can't pile up before the keys."""
+        news = [self._news.popleft() for _ in range(len(self._news))]
+        if not news:
+            return
         unread = len(self.session.inbox.unread)
-        self.session.hear(health, messages)
+        self.session.hear(news[-1][0], [message for _, batch in news for message in batch])
         if len(self.session.inbox.unread) > unread:
             self._ring()
         self._offer_returned()

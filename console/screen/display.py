@@ -86,7 +86,7 @@ class Display(UIControl):
     def _heading(self, page: Page, width: int) -> str:
         (word, fill), ids = _MARKS[page.kind], list(self._inbox.pages)
         left = f"{fill * 2} {word} {ids.index(page.id) + 1}/{len(ids)} {fill * 2} "
-        when = {"here": "{}", "office": "office {}", "earlier": "while away"}[page.origin]
+        when = {"here": "{}", "office": "office {}", "earlier": "from earlier"}[page.origin]
         unread = "UNREAD " if page.id in self._inbox.unread else ""
         right = f" {unread}{when.format(clock(page.arrived))} {fill * 2}"
         command = brief(page.command, max(4, width - len(left) - len(right) - 1))
@@ -119,7 +119,8 @@ class ReplyList(UIControl):
                 f"{'>' if page is inbox.shown else ' '}{'+' if page.id in inbox.unread else ' '}"
             )
             word = "" if page.kind == "reply" else f"{_MARKS[page.kind][0]} "
-            text = brief(f"{marks} {clock(page.arrived)} {word}{page.command}", width)
+            when = "earlier  " if page.origin == "earlier" else clock(page.arrived)
+            text = brief(f"{marks} {when} {word}{page.command}", width)
             rows.append([("bold" if page.id in inbox.unread else "", text)])
         return content(rows)
 

@@ -8,6 +8,7 @@ Kind = Literal["reply", "failed", "alarm"]
 
 MOST_READ = 500
 """Past this many, the oldest read replies are dropped. Unread ones never are."""
+_SLACK = 100
 
 
 @dataclass(eq=False)
@@ -41,8 +42,8 @@ class Inbox:
             self.unread[page.id] = page
         if not is_reading:
             self._show(page)
-        if len(self.pages) - len(self.unread) > MOST_READ:
-            self._drop_one()
+        if len(self.pages) - len(self.unread) > MOST_READ + _SLACK:
+            self._make_room()
 
     def follow(self) -> None:
         """Let the next reply be shown at once."""
@@ -76,11 +77,11 @@ class Inbox:
         self.shown, self.shows_keys = page, False
         self._is_held = page is not self._newest()
 
-    def _drop_one(self) -> None:
-        """A busy office must not push out the user's own replies, so its go first."""
-        spare = [
-            page
-            for page in list(self.pages.values())[:-1]
-            if page.id not in self.unread and page is not self.shown
-        ]
-        del self.pages[next((page for page in spare if page.origin == "office"), spare[0]).id]
+    def _make_room(self) -> None:
+        """A busy office must not push out the user's own replies, so the office's go first."""
+        older = list(self.pages.values())[:-1]
+        spare = [page for page in older if page.id not in self.unread and page is not self.shown]
+        spare.sort(key=lambda page: page.origin != "office")
+        excess = len(self.pages) - len(self.unread) - MOST_READ
+        for page in spare[:excess]:
+            del self.pages[page.id]

@@ -44,7 +44,9 @@ def advice(session: Session) -> str:
     """For the hint line, while nothing is typed."""
     inbox, health = session.inbox, session.health
     if health.state in ("absent", "lost", "silent"):
-        return f"Commands wait until afosd answers at {session.connection.address}"
+        address = session.connection.address
+        where = f" at {address}" if len(address) < 27 else ""
+        return f"Commands wait until afosd answers{where}. Is it running?"
     if health.state == "up" and not health.workers:
         return "No worker has joined, so jobs wait. Start afos-worker."
     tips = []

@@ -81,7 +81,7 @@ class Terminal:
 
     def ready(self):
         self.see(r"WORKERS [1-9]", -2)
-        self.see("RUN:ECHO|while away")
+        self.see("RUN:ECHO|from earlier")
         return self
 
     def resize(self, rows, columns):

@@ -116,7 +116,7 @@ def test_a_busy_office_pushes_out_neither_unread_replies_nor_ones_own():
     inbox.add(Page("alarm", "", [], "alarm", "office"), alert=True)
     for n in range(2 * MOST_READ):
         inbox.add(Page(str(n), "", [], origin="office"), alert=False)
-    assert len(inbox.pages) == MOST_READ + 1
+    assert MOST_READ <= len(inbox.pages) < 1.5 * MOST_READ
     assert {"mine", "alarm"} <= set(inbox.pages)
 
 

@@ -155,7 +155,8 @@ def test_completion_hints_and_a_history_that_outlasts_the_console(console, afos,
 
 def test_long_replies_scroll_and_the_screen_follows_a_resize(console):
     console.type("HELP:FZL", ENTER)
-    length = int(console.see(r"lines 1-20 of (\d+): PgDn")[1])
+    console.see("REPLY 1/1", HEADING)
+    length = int(console.see(r"(?s)^INPUT$.*lines 1-20 of (\d+): PgDn")[1])
     console.type(PAGE_DOWN * 5)
     console.see(f"lines {length - 19}-{length} of {length}: the end")
     console.type(PAGE_UP * 5, "RUN:")
@@ -244,7 +245,7 @@ def test_alarms_come_from_other_clients_and_wait_with_the_replies_while_away(afo
     back.see("ALARM 2 +ALERT 3$", STATUS)
     seen = set()
     for left in ("ALERT 2$", "ALERT 1$", r"RUNNING \d$"):
-        seen.add(back.see(r"(RUN:\w+ \d+) .* UNREAD while away", HEADING)[1])
+        seen.add(back.see(r"(RUN:\w+ \d+) .* UNREAD from earlier", HEADING)[1])
         back.type(ENTER)
         back.see(left, STATUS)
     assert seen == {"RUN:ECHO 102", "RUN:NAP 1", "RUN:ECHO 103"}
@@ -276,7 +277,7 @@ def test_with_an_address_it_waits_there_and_ends_when_its_terminal_closes(afos, 
     assert not Home(str(office.home)).is_served()
     console.close()
     console.process.send_signal(signal.SIGHUP)
-    assert console.process.wait(30) != 0
+    assert console.process.wait(30) == 128 + signal.SIGHUP
 
 
 def test_a_terminal_that_cannot_hold_the_screen_is_told_what_to_use(afos):
