@@ -1,0 +1,33 @@
+"""Extract the map that EXAMPLE runs on: `python -m benchmarks.poly_example GFS.GRB`.
+
+The argument is `examples/gfs.grb` from Debian's python-grib-doc, a 72-hour forecast by NOAA's
+Global Forecast System, which is in the public domain.
+"""
+
+import sys
+from pathlib import Path
+
+import workers
+from workers.readers.attachment import Attachment
+from workers.readers.grids import LATITUDES_DEG, LONGITUDES_DEG, HeightMaps, read_height_maps
+from workers.writers.csv import write_csv
+
+TARGET = Path(workers.__file__).parent / "data" / "gfs_500mb.csv"
+
+
+def main() -> None:
+    if len(sys.argv) != 2:
+        print(__doc__)
+        return
+    maps = read_height_maps(Attachment("gfs.grb", Path(sys.argv[1]).read_bytes()))
+    assert isinstance(maps, HeightMaps)
+    rows = (
+        (maps.times[0], lat, *heights_m.round(1))
+        for lat, heights_m in zip(LATITUDES_DEG, maps.heights_m[0], strict=True)
+    )
+    TARGET.write_bytes(write_csv(["time", "lat", *(f"{lon:g}" for lon in LONGITUDES_DEG)], rows))
+    print(f"Wrote {TARGET.name}: the 500 mb height at {maps.times[0]}.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,121 @@
+"""Fit SILENT's climatology and correlations: `python -m benchmarks.silent_fit [--write]`.
+
+The normal and the pattern of the spread come from 360 monthly means. The size of the spread and
+the correlations come from the 71 rebuilt daily maps. None of the 21 scored maps is read.
+"""
+
+import sys
+import textwrap
+from pathlib import Path
+
+import numpy as np
+from scipy import linalg, optimize
+
+from benchmarks.silent_maps import MONTHLY, REBUILT, Maps, load
+from workers.methods import height_model
+from workers.methods.height_model import Shape, grid_correlation, harmonics, season
+from workers.methods.hemisphere import (
+    COLUMNS,
+    LONS_DEG,
+    POINTS,
+    Floats,
+    Mask,
+    band,
+    root_mean_square,
+)
+
+TARGET = Path(height_model.__file__).with_name("_height_fit.py")
+START = Shape(1500, 4500, 0.5, 0.3, 1000, 0.1, 1500, 15, 5, 4, 10)
+BOUNDS = Shape(5000, 9000, 2.0, 3.0, 3000, 1.0, 5000, 40, 20, 20, 20)
+LON = np.radians(LONS_DEG)
+
+
+def fit_harmonics(angles: Floats, fields: Floats, seasons: int, waves: int) -> Floats:
+    """Coefficients of (annual harmonic, row, zonal wave), from monthly values at mid-month."""
+    blur = np.sinc(np.repeat(np.arange(seasons + 1), 2)[1:] / 12)
+    in_time = np.tensordot(np.linalg.pinv(harmonics(angles, seasons) * blur), fields, 1)
+    return np.asarray(in_time @ np.linalg.pinv(harmonics(LON, waves)).T)
+
+
+def evaluate(coefficients: Floats, angles: Floats) -> Floats:
+    fields = coefficients @ harmonics(LON, coefficients.shape[-1] // 2).T
+    return np.tensordot(harmonics(angles, len(fields) // 2), fields, 1)
+
+
+def fit_climate(monthly: Maps, daily: Maps) -> tuple[Floats, Floats]:
+    angles = season(monthly.times + np.timedelta64(15, "D"))
+    mean = fit_harmonics(angles, monthly.heights_m, 3, 8)
+    by_month = monthly.heights_m.reshape(-1, 12, *monthly.heights_m.shape[1:])
+    log_spread = fit_harmonics(angles[:12], np.log(by_month.std(0, ddof=1)), 2, 3)
+    log_spread[0, :, 0] += np.log(root_mean_square(standardised(daily, mean, log_spread)))
+    return mean, log_spread
+
+
+def standardised(maps: Maps, mean: Floats, log_spread: Floats) -> Floats:
+    angles = season(maps.times)
+    return np.asarray(
+        (maps.heights_m - evaluate(mean, angles)) / np.exp(evaluate(log_spread, angles))
+    )
+
+
+def turned(maps: Floats) -> Floats:
+    """Each map at twelve rotations, so that one gap stands for a gap anywhere."""
+    turns = [np.roll(maps, shift, -1) for shift in range(0, COLUMNS, 6)]
+    return np.concatenate(turns).reshape(-1, POINTS)
+
+
+def log_loss(correlations: Floats, values: Floats, gap: Mask) -> float:
+    """Twice the mean negative log density of the hidden values, less a constant."""
+    correlations = correlations + 0.001 * np.eye(len(gap))
+    across = correlations[~gap][:, gap]
+    weights = linalg.cho_solve(linalg.cho_factor(correlations[~gap][:, ~gap]), across)
+    variance = correlations.diagonal()[gap] - (weights * across).sum(0)
+    squares = ((values[:, ~gap] @ weights - values[:, gap]) ** 2).mean(0)
+    return float((squares / variance + np.log(variance)).mean())
+
+
+def fit_shape(daily: Maps, departures: Floats) -> Shape:
+    """The correlations that best predict a 120-degree gap, without and with yesterday's map."""
+    follows = np.flatnonzero(np.diff(daily.times) == np.timedelta64(1, "D"))
+    alone = turned(departures)
+    pairs = np.hstack([turned(departures[follows + 1]), turned(departures[follows])])
+    gap = band(30, 150).ravel()
+
+    def loss(logs: Floats) -> float:
+        shape = Shape(*np.exp(logs))
+        now, lagged = grid_correlation(0, shape), grid_correlation(1, shape)
+        both = np.block([[now, lagged], [lagged.T, now]])
+        return 3 * log_loss(now, alone, gap) + log_loss(both, pairs, np.pad(gap, (0, POINTS)))
+
+    limits = [(None, top) for top in np.log(BOUNDS)]
+    best = optimize.minimize(loss, np.log(START), bounds=limits, options={"maxiter": 25})
+    return Shape(*(float(f"{value:.3g}") for value in np.exp(best.x)))
+
+
+def source(mean: Floats, log_spread: Floats, shape: Shape) -> str:
+    def block(values: Floats, decimals: int) -> str:
+        return textwrap.fill(" ".join(f"{v + 0:g}" for v in values.round(decimals).ravel()), 100)
+
+    return (
+        '"""Written by `python -m benchmarks.silent_fit --write`.\n\n'
+        "The harmonics run by annual harmonic, then latitude, then zonal wave. They are fitted to\n"
+        'the NCEP/NCAR reanalysis for 1981-2010, from NOAA PSL.\n"""\n\n'
+        f"SHAPE = {tuple(shape)}\n\n"
+        f'MEAN_M = """\n{block(mean, 1)}\n"""\n\n'
+        f'LOG_SPREAD = """\n{block(log_spread, 2)}\n"""\n'
+    )
+
+
+def main() -> None:
+    daily = load(REBUILT)
+    mean, log_spread = fit_climate(load(MONTHLY), daily)
+    shape = fit_shape(daily, standardised(daily, mean, log_spread))
+    print(f"{mean.size + log_spread.size} harmonic coefficients\n{shape}")
+    text = source(mean, log_spread, shape)
+    if "--write" in sys.argv:
+        TARGET.write_text(text)
+    print("The shipped fit is", "the same." if TARGET.read_text() == text else "different.")
+
+
+if __name__ == "__main__":
+    main()

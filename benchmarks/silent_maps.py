@@ -1,0 +1,39 @@
+"""The real 500 mb maps, split once into those that may be fitted and those that are scored."""
+
+import sys
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from benchmarks.common import SHARED_DATA
+from workers.methods.hemisphere import Floats, Times
+
+MONTHLY = ("ncep_monthly_1981_2010",)
+REBUILT = ("rebuilt_contrack_201610", "rebuilt_era5_201411", "rebuilt_era5_202411")
+SCORED = (
+    "ecmwf_201804",
+    "ecmwf_fc_201809",
+    "era5_201701",
+    "gfs_fc_201101",
+    "gfs_fc_201110",
+    "grads_model_198701",
+    "ncep_daily_202201",
+)
+
+
+class Maps(NamedTuple):
+    times: Times
+    heights_m: Floats
+
+
+def load(names: tuple[str, ...]) -> Maps:
+    """The maps of these files. Without the data, say so and stop."""
+    if not (SHARED_DATA / "maps").is_dir():
+        print("Skipped: the real maps in ../shared/data/maps are absent.")
+        sys.exit(0)
+    files = [xr.load_dataset(SHARED_DATA / "maps" / f"{name}.nc") for name in names]
+    return Maps(
+        np.concatenate([file.time.values for file in files]).astype("M8[s]"),
+        np.concatenate([file.z500.values for file in files]).astype(float),
+    )

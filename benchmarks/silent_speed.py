@@ -1,0 +1,74 @@
+"""A year and ten years of daily maps, described and filled: `python -m benchmarks.silent_speed`.
+
+The maps are made up, since their values don't affect the time. Times are the least processor time
+of three runs, and memory is the peak of a fourth.
+"""
+
+import dataclasses
+import datetime
+import time
+import tracemalloc
+from collections.abc import Callable
+from unittest import mock
+
+import numpy as np
+
+from workers.execute import plain
+from workers.methods.height_model import normal_height_m
+from workers.methods.hemisphere import Floats, Times, band
+from workers.methods.polynomials import describe
+from workers.methods.silent_area import fill
+from workers.program import Job
+from workers.programs import _silent
+from workers.programs._map_inputs import Source
+
+Work = Callable[[Times, Floats], object]
+
+
+def same_gap(times: Times, heights_m: Floats) -> object:
+    return describe(fill(np.where(band(30, 150), np.nan, heights_m), times).heights_m)
+
+
+def changing_holes(times: Times, heights_m: Floats) -> object:
+    holes = np.random.default_rng(0).random(heights_m.shape) < 0.3
+    return describe(fill(np.where(holes, np.nan, heights_m), times).heights_m)
+
+
+def whole_reply(times: Times, heights_m: Floats) -> object:
+    """RUN:SILENT GAP=30E-150E, from the maps in memory to the reply's text and plain data."""
+    job = Job({}, {"GAP": "30E-150E"}, None, False, datetime.date.min, None, None, lambda *_: None)
+    with mock.patch.object(_silent, "main_source", lambda _: Source("", times, heights_m, [], [])):
+        result = _silent.answer(job)
+    return dataclasses.replace(result, data=plain(result.data))
+
+
+def measure(work: Work, days: int) -> tuple[float, float]:
+    """Seconds and megabytes."""
+    times = np.datetime64("2011-01-01", "s") + np.arange(days) * np.timedelta64(1, "D")
+    heights_m = normal_height_m(times) + np.random.default_rng(0).normal(0, 30, (days, 11, 72))
+    seconds = []
+    for _ in range(3):
+        start = time.process_time()
+        work(times, heights_m)
+        seconds.append(time.process_time() - start)
+    tracemalloc.start()
+    work(times, heights_m)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return min(seconds), peak / 1e6
+
+
+def main() -> None:
+    print("Targets: a year under 2 s; ten years within 10 times its time and memory.")
+    for work in (same_gap, changing_holes, whole_reply):
+        (year_s, year_mb), (ten_s, ten_mb) = measure(work, 365), measure(work, 3650)
+        met = year_s < 2 and ten_s <= 10 * year_s and ten_mb <= 10 * year_mb
+        print(
+            f"{work.__name__:15} a year {year_s:.2f} s, {year_mb:.0f} MB; ten years {ten_s:.2f} s "
+            f"(x{ten_s / year_s:.1f}), {ten_mb:.0f} MB (x{ten_mb / year_mb:.1f}): "
+            f"{'met' if met else 'MISSED'}"
+        )
+
+
+if __name__ == "__main__":
+    main()

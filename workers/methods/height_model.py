@@ -1,0 +1,149 @@
+"""What 500 mb heights usually are, how much they vary, and how their departures hang together."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from workers.methods import _height_fit as fit
+from workers.methods.hemisphere import COLUMNS, LATS_DEG, LONS_DEG, POINTS, ROWS, Floats, Times
+
+__all__ = ["normal_height_m", "normal_spread_m"]
+
+EARTH_RADIUS_KM = 6371.0
+YEAR_DAYS = 365.2425
+_NOISE_SHARE = 0.001
+_NOISE_M = 2.0
+"""Variation too fine for the grid: a share of the local variance, and a floor."""
+_OFFSET_M = 20.0
+"""How far a whole map may stand from the 1981-2010 normal: another decade, or a model's bias."""
+
+
+class Shape(NamedTuple):
+    """The correlation of departures: moving wave trains, slow anomalies and zonal means."""
+
+    train_km: float
+    wave_km: float
+    squeeze: float
+    """How much faster correlation fades north-south than east-west."""
+    slow_share: float
+    slow_km: float
+    zonal_share: float
+    zonal_km: float
+    group_deg_day: float
+    phase_deg_day: float
+    train_days: float
+    slow_days: float
+
+
+SHAPE = Shape(*fit.SHAPE)
+
+
+def harmonics(angle: Floats, count: int) -> Floats:
+    """1, then the cosine and sine of each of the first `count` multiples, on a new last axis."""
+    waves = [wave(k * angle) for k in range(1, count + 1) for wave in (np.cos, np.sin)]
+    return np.stack([np.ones_like(angle), *waves], axis=-1)
+
+
+def season(times: Times) -> Floats:
+    """The time of year as an angle from 1 January; NaN for NaT."""
+    days = (times - np.datetime64("2000-01-01")) / np.timedelta64(1, "D")
+    return np.asarray(2 * np.pi * (days / YEAR_DAYS % 1))
+
+
+def centred(times: Times) -> Times:
+    """The times, moved to mid-month if they are a series of monthly means dated the 1st."""
+    months = times.astype("M8[M]")
+    monthly = len(np.unique(months)) > 2 and (months == times.astype("M8[D]")).all()
+    return times + np.timedelta64(15 if monthly else 0, "D")
+
+
+def normal_height_m(times: Any) -> Floats:
+    """The 1981-2010 normal map for each time; the annual mean for NaT.
+
+    It is a sum of zonal waves 0 to 8 times annual harmonics 0 to 3 on each latitude, fitted to
+    the monthly means of the NCEP/NCAR reanalysis (Kalnay et al. 1996).
+
+    >>> round(normal_height_m(["2026-01-15"])[0, 4, 0], -1).item()  # 50N 0E
+    5520.0
+    """
+    return _in_season(_MEAN_M, times)
+
+
+def normal_spread_m(times: Any) -> Floats:
+    """The standard deviation of daily maps about the normal, for each time.
+
+    >>> winter, summer = normal_spread_m(["2026-01-15", "2026-07-15"])
+    >>> bool(winter.mean() > 1.5 * summer.mean())
+    True
+    """
+    return np.exp(_in_season(_LOG_SPREAD, times))
+
+
+def seasonal_swings_m() -> Floats:
+    """Maps whose outer products sum to the covariance of the normal over the year."""
+    return np.asarray(_MEAN_M[1:] / np.sqrt(2))
+
+
+def correlation(
+    lat1_deg: Any, lat2_deg: Any, east_deg: Any, days: float = 0.0, shape: Shape = SHAPE
+) -> Floats:
+    """Between a departure at `lat1_deg` and one `east_deg` west of it, `days` earlier.
+
+    A wave train is a Matern 3/2 envelope that drifts at the group speed, times sin(r)/r that
+    drifts at the phase speed. Each factor is a valid covariance on the sphere, so the whole is.
+    """
+    lat1, lat2 = np.radians(lat1_deg), np.radians(lat2_deg)
+    north_km = np.abs(lat1 - lat2) * EARTH_RADIUS_KM
+
+    def matern(drift_deg_day: float, length_km: float) -> Floats:
+        apart_km = chord_km(lat1_deg, lat2_deg, east_deg - drift_deg_day * days)
+        r = np.hypot(apart_km, shape.squeeze * north_km) / length_km
+        return np.asarray((1 + r) * np.exp(-r))
+
+    wave_km = chord_km(lat1_deg, lat2_deg, east_deg - shape.phase_deg_day * days)
+    train = matern(shape.group_deg_day, shape.train_km) * np.sinc(2 * wave_km / shape.wave_km)
+    zonal = np.exp(-((north_km / shape.zonal_km) ** 2))
+    slow = shape.slow_share * matern(0.0, shape.slow_km) + shape.zonal_share * zonal
+    total = train * np.exp(-days / shape.train_days) + slow * np.exp(-days / shape.slow_days)
+    return np.asarray(total / (1 + shape.slow_share + shape.zonal_share))
+
+
+def chord_km(lat1_deg: Any, lat2_deg: Any, east_deg: Any) -> Floats:
+    """The straight distance between two places on the globe."""
+    lat1, lat2, east = np.radians(lat1_deg), np.radians(lat2_deg), np.radians(east_deg)
+    half = np.sin((lat1 - lat2) / 2) ** 2 + np.cos(lat1) * np.cos(lat2) * np.sin(east / 2) ** 2
+    return np.asarray(2 * EARTH_RADIUS_KM * np.sqrt(half))
+
+
+def on_grid(by_rows_and_offset: Floats) -> Floats:
+    """Spread values of (row, row, columns apart) over all 792 by 792 pairs of points."""
+    apart = (np.arange(COLUMNS)[:, None] - np.arange(COLUMNS)) % COLUMNS
+    return by_rows_and_offset[:, :, apart].transpose(0, 2, 1, 3).reshape(POINTS, POINTS)
+
+
+def grid_correlation(days: float = 0.0, shape: Shape = SHAPE) -> Floats:
+    """Between every point of a map and every point of the map `days` before it."""
+    return on_grid(correlation(LATS_DEG[:, None, None], LATS_DEG[:, None], LONS_DEG, days, shape))
+
+
+def covariance_m2(correlations: Floats, spread_m: Floats) -> Floats:
+    """The covariance of points with these standard deviations, with noise and a common offset."""
+    covariance = correlations * spread_m[:, None] * spread_m + _OFFSET_M**2
+    covariance[np.diag_indices(len(spread_m))] += _NOISE_SHARE * spread_m**2 + _NOISE_M**2
+    return covariance
+
+
+def _zonal_sums(text: str, seasons: int) -> Floats:
+    coefficients = np.array(text.split(), dtype=float).reshape(seasons, ROWS, -1)
+    return coefficients @ harmonics(np.radians(LONS_DEG), coefficients.shape[-1] // 2).T
+
+
+def _in_season(fields: Floats, times: Any) -> Floats:
+    weights = harmonics(season(np.atleast_1d(np.asarray(times, "M8[s]"))), len(fields) // 2)
+    return np.tensordot(np.nan_to_num(weights), fields, 1)
+
+
+_MEAN_M = _zonal_sums(fit.MEAN_M, 7)
+_LOG_SPREAD = _zonal_sums(fit.LOG_SPREAD, 5)
+EDDY_SHARE = 1 - float(correlation(LATS_DEG[:, None], LATS_DEG[:, None], LONS_DEG).mean())
+"""The share of the variance that is left when each latitude's mean is taken out."""

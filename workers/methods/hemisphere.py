@@ -1,0 +1,90 @@
+"""The 5-degree grid of Blankenship, Bryson and Horn (1960): 70N to 20N, by 0E to 355E."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from workers import Refusal
+
+__all__ = ["DIAMOND", "LATS_DEG", "LONS_DEG", "band"]
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Times = NDArray[np.datetime64]
+
+ROWS, COLUMNS = 11, 72
+POINTS = ROWS * COLUMNS
+LATS_DEG = np.linspace(70.0, 20.0, ROWS)
+LONS_DEG = np.linspace(0.0, 355.0, COLUMNS)
+DIAMOND: Mask = (np.arange(ROWS)[:, None] + np.arange(COLUMNS)) % 2 == 0
+"""The points whose latitude and longitude both end in 0 or both end in 5."""
+
+
+def band(west_deg: float, east_deg: float) -> Mask:
+    """The points strictly between two longitudes, going east from the first.
+
+    >>> LONS_DEG[band(-10, 10)[0]].tolist()
+    [0.0, 5.0, 355.0]
+    """
+    return np.tile(between(LONS_DEG, west_deg, east_deg), (ROWS, 1))
+
+
+def between(lon_deg: Floats, west_deg: float, east_deg: float) -> Mask:
+    along = (lon_deg - west_deg) % 360
+    return (along > 0) & (along < (east_deg - west_deg) % 360)
+
+
+def silent_points(maps: Floats) -> Mask:
+    """The unknown points, less those that a card deck merely skips between two known ones."""
+    unknown = np.isnan(maps)
+    deck = unknown[:, ~DIAMOND].all(1)[:, None, None]
+    between = ~np.roll(unknown, 1, -1) & ~np.roll(unknown, -1, -1)
+    return np.asarray(unknown & ~(deck & between))
+
+
+def as_maps(heights_m: ArrayLike) -> Floats:
+    """One map or many, as floats of shape (maps, 11, 72) with NaN where unknown."""
+    maps = np.ma.filled(np.ma.asarray(heights_m, dtype=float), np.nan)
+    if maps.ndim not in (2, 3) or maps.shape[-2:] != (ROWS, COLUMNS):
+        raise Refusal(
+            f"The heights have shape {maps.shape}. "
+            "Give 11 rows (70N to 20N) by 72 columns (0E to 355E) for each map."
+        )
+    return np.where(np.isfinite(maps), maps, np.nan).reshape(-1, ROWS, COLUMNS)
+
+
+def as_times(times: Any, count: int) -> Times:
+    """A time for each of `count` maps, NaT where there is none."""
+    stamps = np.atleast_1d(np.asarray([None] * count if times is None else times, "M8[s]"))
+    if stamps.shape != (count,):
+        raise Refusal(f"There are {stamps.size} times for {count} maps. Give one for each map.")
+    return stamps
+
+
+def along_latitudes(maps: Floats) -> Floats:
+    """Linear interpolation round the last axis. A circle with nothing known stays NaN."""
+    size = maps.shape[-1]
+    places = np.arange(size)
+    known = np.isfinite(maps)
+    west = np.maximum.accumulate(np.where(known, places, -1), -1)
+    west = np.where(west < 0, west[..., -1:] - size, west)
+    east = np.minimum.accumulate(np.where(known, places, 2 * size)[..., ::-1], -1)[..., ::-1]
+    east = np.where(east > size, east[..., :1] + size, east)
+    west_m, east_m = (np.take_along_axis(maps, side % size, -1) for side in (west, east))
+    return np.asarray(west_m + (east_m - west_m) * (places - west) / np.maximum(east - west, 1))
+
+
+def root_mean_square(values: Floats, axis: int | tuple[int, ...] | None = None) -> Floats:
+    """Of the values that are not NaN."""
+    return np.sqrt(known_mean(values**2, axis))
+
+
+def known_mean(values: Floats, axis: int | tuple[int, ...] | None = None) -> Floats:
+    """The mean of the values that are not NaN; NaN, without a warning, if there are none."""
+    return ratio(np.nansum(values, axis), np.isfinite(values).sum(axis))
+
+
+def ratio(above: Any, below: Any) -> Floats:
+    """The quotient, or NaN where the divisor is zero."""
+    return np.asarray(above / np.where(below == 0, np.nan, below), dtype=float)

@@ -1,0 +1,119 @@
+"""Check station heights for gross errors and analyse them to the grid, as Section IV proposes."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from workers import Refusal
+from workers.methods import height_model as model
+from workers.methods.hemisphere import COLUMNS, LATS_DEG, LONS_DEG, ROWS, Floats, Mask, as_times
+from workers.methods.kriging import inverse
+
+__all__ = ["Analysis", "analyse_stations"]
+
+SOUTH_DEG, NORTH_DEG = 15.0, 75.0
+"""Stations beyond these latitudes are not used."""
+REACH_KM = 1000.0
+"""A grid point further than this from every station is silent."""
+FEWEST_STATIONS = 10
+_MOST_STATIONS = 3000
+_REPORT_ERROR_M = 12.0
+_GROSS_SDS = 4.0
+
+
+class Analysis(NamedTuple):
+    heights_m: Floats
+    """Of shape (11, 72), and NaN further than 1,000 km from every station."""
+    sd_m: Floats
+    """The standard error at every point, silent or not."""
+    used: Mask
+    """For each station."""
+    misfit_m: Floats
+    """For a rejected station, its height less what the others imply there. Otherwise NaN."""
+
+
+def analyse_stations(
+    lat_deg: ArrayLike, lon_deg: ArrayLike, heights_m: ArrayLike, time: Any = None
+) -> Analysis:
+    """Optimal interpolation of the departures from the normal, after a buddy check.
+
+    Each station is predicted from all the others. The worst is rejected while it misses by more
+    than four standard errors. With fewer than ten stations left, the whole map is unknown.
+
+    >>> lat, lon = (a.ravel() for a in np.meshgrid(np.arange(31.0, 60, 4), np.arange(1.0, 40, 6)))
+    >>> heights = 6300 - 16 * lat
+    >>> heights[20] += 300
+    >>> np.flatnonzero(~analyse_stations(lat, lon, heights, "2026-01-15").used).tolist()
+    [20]
+    """
+    lat, lon, heights = (np.asarray(values, float) for values in (lat_deg, lon_deg, heights_m))
+    used = (lat >= SOUTH_DEG) & (lat <= NORTH_DEG) & np.isfinite(lon + heights)
+    if used.sum() > _MOST_STATIONS:
+        raise Refusal(
+            f"One map has {used.sum():,} stations, and at most {_MOST_STATIONS:,} can be analysed. "
+            "Thin them, or add a time column if they belong to several maps."
+        )
+    misfit_m = np.full(len(lat), np.nan)
+    nothing = np.full((ROWS, COLUMNS), np.nan)
+    if used.sum() < FEWEST_STATIONS:
+        return Analysis(nothing, nothing, used & False, misfit_m)
+    count = int(used.sum())
+    grid_lat, grid_lon = np.meshgrid(LATS_DEG, LONS_DEG, indexing="ij")
+    lat, lon = np.append(lat[used], grid_lat), np.append(lon[used], grid_lon)
+    normal_m, covariance = _background(lat, lon, time)
+    departures_m = heights[used] - normal_m[:count]
+    precision = inverse(covariance[:count, :count] + _REPORT_ERROR_M**2 * np.eye(count))
+    rejected = _reject(precision, departures_m)
+    kept = np.setdiff1d(np.arange(count), rejected)
+    across = covariance[count:, :count]
+    weights = precision @ np.where(np.isin(np.arange(count), kept), departures_m, 0.0)
+    stations = np.flatnonzero(used)[rejected]
+    misfit_m[stations] = departures_m[rejected] - covariance[rejected, :count] @ weights
+    used[stations] = False
+    if len(kept) < FEWEST_STATIONS:
+        return Analysis(nothing, nothing, used & False, misfit_m)
+    variance = covariance.diagonal()[count:] - ((across @ precision) * across).sum(1)
+    apart_km = model.chord_km(lat[count:, None], lat[kept], lon[count:, None] - lon[kept])
+    analysed_m = np.where(apart_km.min(1) <= REACH_KM, normal_m[count:] + across @ weights, np.nan)
+    shape = nothing.shape
+    return Analysis(analysed_m.reshape(shape), np.sqrt(variance).reshape(shape), used, misfit_m)
+
+
+def _background(lat: Floats, lon: Floats, time: Any) -> tuple[Floats, Floats]:
+    """The normal at these places, and the covariance of the departures from it."""
+    times = as_times(time, 1)
+    spread_m = np.exp(_at(np.log(model.normal_spread_m(times)), lat, lon)[0])
+    correlations = model.correlation(lat[:, None], lat, lon[:, None] - lon)
+    covariance = model.covariance_m2(correlations, spread_m)
+    if np.isnat(times[0]):
+        swings_m = _at(model.seasonal_swings_m(), lat, lon)
+        covariance += swings_m.T @ swings_m
+    return _at(model.normal_height_m(times), lat, lon)[0], covariance
+
+
+def _at(maps: Floats, lat: Floats, lon: Floats) -> Floats:
+    """Bilinear interpolation, carried on in a straight line past 20N and 70N."""
+    y, x = (LATS_DEG[0] - lat) / 5, lon / 5
+    row, column = np.clip(np.floor(y), 0, ROWS - 2).astype(int), np.floor(x).astype(int)
+    north, south = (
+        maps[:, r, column % COLUMNS] * (column + 1 - x)
+        + maps[:, r, (column + 1) % COLUMNS] * (x - column)
+        for r in (row, row + 1)
+    )
+    return np.asarray(north + (south - north) * (y - row))
+
+
+def _reject(precision: Floats, departures_m: Floats) -> NDArray[np.intp]:
+    """The stations in gross error. Each is also taken out of `precision`, in place."""
+    kept = np.ones(len(departures_m), bool)
+    while kept.sum() >= FEWEST_STATIONS:
+        pull = precision @ np.where(kept, departures_m, 0.0)
+        misses = np.abs(pull[kept]) / np.sqrt(precision.diagonal()[kept])
+        # A stormy map misses by more everywhere, and is allowed up to half as much again.
+        if misses.max() <= _GROSS_SDS * np.clip(1.48 * np.median(misses), 1.0, 1.5):
+            break
+        worst = np.flatnonzero(kept)[misses.argmax()]
+        precision -= np.outer(precision[worst], precision[worst] / precision[worst, worst])
+        kept[worst] = False
+    return np.flatnonzero(~kept)

@@ -1,0 +1,101 @@
+"""A contour map as a line printer drew it, and the labels that the map replies share."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from afosd.text import wrap
+from workers.methods.hemisphere import LATS_DEG, Floats, Mask, Times
+from workers.methods.polynomials import WEST_DEG
+from workers.readers.grids.extent import longitude_label
+from workers.readers.grids.selection import time_label
+from workers.reports.climate import counted
+
+MOST_ROWS = 12
+"""Of a table with a row a map."""
+
+
+def printer_map(heights_m: Floats, filled: Mask | None = None) -> list[str]:
+    """Two lines to a grid row. Every other 100 m band is printed as its hundreds digit."""
+    fine_m = np.repeat(heights_m, 2, 0)
+    fine_m = (fine_m[:-1] + fine_m[1:]) / 2
+    hundreds = (np.nan_to_num(fine_m) // 100).astype(int)
+    marks = np.where(hundreds % 2, " ", (hundreds % 10).astype(str))
+    key = "Digits are hundreds of metres: 4 is 5400-5499 m. Odd hundreds are blank"
+    if filled is not None and filled.any():
+        doubled = np.repeat(filled, 2, 0)
+        marks[doubled[:-1] & doubled[1:] & (marks == " ")] = "."
+        key += ", or dotted where filled"
+    marks[2:-2:2][_peaks(heights_m)], marks[2:-2:2][_peaks(-heights_m)] = "H", "L"
+    marks[np.isnan(fine_m)] = "/"
+    key += ". H and L are centres." + " / is unknown." * bool(np.isnan(fine_m).any())
+    sides = [f"{LATS_DEG[at // 2]:.0f}N" if at % 4 == 0 else "" for at in range(len(marks))]
+    return [
+        *(f"{side:3} |{''.join(row)}|" for side, row in zip(sides, marks, strict=True)),
+        *_ruler(filled),
+        *wrap(key),
+    ]
+
+
+def period(times: Times) -> str:
+    """Such as `2022-01-01 00:00 UTC` or `5 maps, 2022-01-01 to 2022-01-05`."""
+    known = times[~np.isnat(times)]
+    if not known.size:
+        return "an undated map" if len(times) == 1 else f"{len(times):,} undated maps"
+    if len(times) == 1:
+        return f"{time_label(times[0])} UTC"
+    ends = dict.fromkeys(str(end.astype("M8[D]")) for end in (known.min(), known.max()))
+    return f"{counted(len(times), 'map')}, {' to '.join(ends)}"
+
+
+def map_label(times: Times, at: int) -> str:
+    return f"map {at + 1}" if np.isnat(times[at]) else time_label(times[at])
+
+
+def sector_label(number: int, width_deg: int = 30) -> str:
+    """Its longitudes.
+
+    >>> sector_label(5), sector_label(23)
+    ('150E-180', '30W-0')
+    """
+    return f"{longitude_label(WEST_DEG[number])}-{longitude_label(WEST_DEG[number] + width_deg)}"
+
+
+def cell(value: float | Floats, width: int, decimals: int = 0) -> str:
+    """A right-aligned figure, or a dash if it is unknown."""
+    text = "-" if np.isnan(value) else f"{round(float(value), decimals) + 0.0:.{decimals}f}"
+    return text.rjust(width)
+
+
+def extremes(shares: Floats, numbers: NDArray[np.intp], width_deg: int = 30) -> str:
+    """The lowest and highest of these sectors' shares, in per cent, each with its longitudes."""
+    if np.isnan(shares).all():
+        return f"{'-':>5}{'':12}" * 2
+    return "".join(
+        f"{cell(100 * shares[at], 5, 1)} {sector_label(numbers[at], width_deg):11}"
+        for at in (np.nanargmin(shares), np.nanargmax(shares))
+    )
+
+
+def more_maps(count: int, shown: int) -> list[str]:
+    left = counted(count - shown, "more map")
+    return [f"... and {left}: see --json or --out, or give TIME="] if count > shown else []
+
+
+def _peaks(heights_m: Floats) -> Mask:
+    """The inner rows' points that stand clear of all within a row and two columns."""
+    around = [
+        np.roll(heights_m, (down, east), (0, 1))[1:-1]
+        for down in (-1, 0, 1)
+        for east in range(-2, 3)
+        if down or east
+    ]
+    inner = heights_m[1:-1]
+    return np.asarray((inner > np.max(around, 0)) & (inner > np.mean(around, 0) + 25))
+
+
+def _ruler(filled: Mask | None) -> list[str]:
+    line = np.array(list("+-----" * 12))
+    if filled is not None:
+        line[filled.all(0)] = "="
+    labels = "".join(f"{longitude_label(lon):6}" for lon in range(0, 360, 30))
+    return [f"     {''.join(line)}", f"     {labels}".rstrip()]
