@@ -1,6 +1,7 @@
 """Keep a number of worker processes running, for afosd and for afos-worker."""
 
 import os
+import signal
 import subprocess
 import time
 from typing import NamedTuple
@@ -51,8 +52,8 @@ class Supervisor:
                 status = child.returncode = os.waitstatus_to_exitcode(wait_status)
             reap(self._children.pop(pid))
             ended.append(Ended(pid, status))
-            # Status 1 is an uncaught exception, which the next worker may well meet at once too.
-            if status == 1:
+            # A crash of its own making may well meet the next worker at once too.
+            if status not in (0, -signal.SIGKILL, -signal.SIGSTOP):
                 self.false_starts += 1
                 self._not_before = time.monotonic() + _FALSE_START_S
         return ended

@@ -29,6 +29,7 @@ _PROGRESS_EVERY_S = 0.1
 def main(address: str, key_path: str | None, memory_mb: int, preload: bool) -> int:
     confine.end_with_parent()
     confine.limit_memory(memory_mb)
+    signal.alarm(_STUCK_S)
     try:
         Worker(Dialer(address, chosen_key(key_path) if key_path else None), preload).serve()
     except Refusal as refusal:

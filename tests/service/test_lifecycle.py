@@ -65,8 +65,9 @@ def test_a_broken_outside_program_is_left_out_and_logged(office):
     assert any("no_such_module" in line.get("cause", "") for line in office.log())
 
 
-def test_workers_that_cannot_start_are_reported_not_waited_for(office):
-    (office.folder / "numpy.py").write_text("raise ImportError('numpy is broken')")
+@pytest.mark.parametrize("fault", ["raise ImportError('broken')", "import os; os._exit(9)"])
+def test_workers_that_cannot_start_are_reported_not_waited_for(office, fault):
+    (office.folder / "numpy.py").write_text(fault)
     done = office.afos(FZL, env=office.env | {"PYTHONPATH": str(office.folder)})
     assert (done.returncode, "workers can't start" in done.stderr) == (3, True)
 
