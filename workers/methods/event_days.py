@@ -16,7 +16,7 @@ __all__ = ["EventFit", "fit_event_days"]
 MOST_DAYS = 366
 _EFFICIENT = 20.0
 """Fisher's C, above which the method of moments is at least 90% efficient."""
-_HALVINGS = 44
+_MOST_STEPS = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,8 +83,9 @@ def fit_event_days(counts: ArrayLike, *, as_1972: bool = False) -> EventFit:
     3.368
     """
     days = _checked(counts)
-    frequencies, n, mean = np.bincount(days), days.size, float(days.mean())
-    variance = float(days.var(ddof=1)) if n > 1 else None
+    frequencies, n, total = np.bincount(days), days.size, int(days.sum())
+    mean = total / n
+    variance = (n * int(days @ days) - total * total) / (n * (n - 1)) if n > 1 else None
     if mean == 0:
         return EventFit(frequencies, n, mean, variance, "none")
     if variance is None:
@@ -98,7 +99,7 @@ def fit_event_days(counts: ArrayLike, *, as_1972: bool = False) -> EventFit:
     tests = (chi_square, limit, efficiency)
     estimator: Literal["moments", "maximum_likelihood"] = "moments"
     if efficiency < _EFFICIENT:
-        k, estimator = _equation_11(frequencies, mean, as_1972), "maximum_likelihood"
+        k, estimator = _equation_11(frequencies, mean, k, as_1972), "maximum_likelihood"
     return EventFit(
         frequencies, n, mean, variance, "negative_binomial", *tests, estimator, k, mean / k
     )
@@ -122,16 +123,19 @@ def _equation_12(freedom: int) -> float:
     return 4.54921 + 1.41672 * freedom - 0.0036744 * freedom**2
 
 
-def _equation_11(frequencies: NDArray[np.intp], mean: float, drop_last: bool) -> float:
-    """The root, by bisection of ln k. The two sides cross once when the variance tops the mean."""
+def _equation_11(frequencies: NDArray[np.intp], mean: float, k: float, drop_last: bool) -> float:
+    """The root, by Newton's method from `k`, falling back on bisection. There is only one."""
     n = int(frequencies.sum())
-    years_with_more = (n - frequencies.cumsum())[: -2 if drop_last else -1].astype(float)
-    j = np.arange(years_with_more.size, dtype=float)
+    years_with_more = (n - frequencies.cumsum())[: -2 if drop_last else -1].tolist()
     low, high = 1e-9, 1e5
-    for _ in range(_HALVINGS):
-        k = math.sqrt(low * high)
-        if n * math.log1p(mean / k) < years_with_more @ (1 / (k + j)):
-            low = k
-        else:
-            high = k
-    return math.sqrt(low * high)
+    for _ in range(_MOST_STEPS):
+        miss, slope = n * math.log1p(mean / k), -n * mean / (k * (k + mean))
+        for j, years in enumerate(years_with_more):
+            miss -= years / (k + j)
+            slope += years / (k + j) ** 2
+        step = miss / slope if slope > 0 else math.inf
+        if abs(step) < 1e-10 * k:
+            break
+        low, high = (k, high) if miss < 0 else (low, k)
+        k = k - step if low < k - step < high else math.sqrt(low * high)
+    return k

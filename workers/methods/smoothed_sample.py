@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,93 +13,134 @@ from workers.methods.distribution import Distribution, Floats, summarize
 
 __all__ = ["SmoothedFit", "fit_smoothed"]
 
-# `python -m benchmarks.norm_tuning` shows how these three were chosen.
-_WIDTH = 1.3
-_EXTRA_VARIANCE = 3.0
-_AMOUNT_POWER = 0.25
-
 _WIDEST = 0.95
+_MOST_LEAN = 2.0
 _LOGISTIC_SD = math.pi / math.sqrt(3)
 _BINS_A_WIDTH = 8
 _CHUNK = 4096
-_HALVINGS = 52
 _TINY = float(np.finfo(float).tiny)
+
+
+class _Settings(NamedTuple):
+    """`python -m benchmarks.norm_tuning` compares these with their neighbours."""
+
+    width: float = 1.1
+    extra_variance: float = 3.0
+    lean_share: float = 0.5
+    amount_power: float = 0.25
+
+
+class _Axis(NamedTuple):
+    """y = sinh(arcsinh((x - centre)/spread) - lean), where an amount's x is first a root."""
+
+    power: float | None
+    centre: float
+    spread: float
+    lean: float
+
+    def forward(self, values: ArrayLike) -> Floats:
+        x = np.asarray(values, dtype=float)
+        x = x if self.power is None else np.maximum(x, 0) ** self.power
+        return np.asarray(np.sinh(np.arcsinh((x - self.centre) / self.spread) - self.lean))
+
+    def back(self, y: Floats) -> Floats:
+        x = self.centre + self.spread * np.sinh(np.arcsinh(y) + self.lean)
+        return np.asarray(x if self.power is None else np.maximum(x, 0) ** (1 / self.power))
 
 
 @dataclass(frozen=True, eq=False)
 class SmoothedFit(Distribution):
-    """A mixture of logistic curves of one `scale`: in x, or in x to a `power` for an amount."""
+    """What `fit_smoothed` returns: a mixture of logistic curves along a bent axis."""
 
-    centres: Floats
-    weights: Floats
-    scale: float
-    power: float | None
+    _axis: _Axis
+    _centres: Floats
+    _weights: Floats
+    _scale: float
 
     def below(self, values: ArrayLike) -> Floats:
         cut = self._below_zero()
-        return ((self._mixture(self._scaled(values), 1) - cut) / (1 - cut)).clip(0, 1)
+        return ((self._mixture(self._axis.forward(values), 1) - cut) / (1 - cut)).clip(0, 1)
 
     def above(self, values: ArrayLike) -> Floats:
-        return (self._mixture(self._scaled(values), -1) / (1 - self._below_zero())).clip(0, 1)
+        chances = self._mixture(self._axis.forward(values), -1) / (1 - self._below_zero())
+        return chances.clip(0, 1)
 
     def quantile(self, chances: ArrayLike) -> Floats:
         cut = self._below_zero()
         wanted = (cut + (1 - cut) * np.asarray(chances, dtype=float)).clip(_TINY, 1 - 1e-16)
         # The mixture's quantile lies between those of its first and last curves.
-        offset = self.scale * (np.log(wanted) - np.log1p(-wanted))
-        low, high = self.centres[0] + offset, self.centres[-1] + offset
-        for _ in range(_HALVINGS):
+        offset = self._scale * (np.log(wanted) - np.log1p(-wanted))
+        low, high = self._centres[0] + offset, self._centres[-1] + offset
+        for _ in range(48):
             middle = (low + high) / 2
             short = self._mixture(middle, 1) < wanted
             low, high = np.where(short, middle, low), np.where(short, high, middle)
-        return np.asarray(high if self.power is None else np.maximum(high, 0) ** (1 / self.power))
-
-    def _scaled(self, values: ArrayLike) -> Floats:
-        points = np.asarray(values, dtype=float)
-        return points if self.power is None else np.maximum(points, 0) ** self.power
+        return self._axis.back(high)
 
     def _below_zero(self) -> float:
-        return 0.0 if self.power is None else float(self._mixture(np.zeros(1), 1)[0])
+        """The share of an amount's curves that is cut off."""
+        if self._axis.power is None:
+            return 0.0
+        return float(self._mixture(self._axis.forward([0]), 1)[0])
 
     def _mixture(self, points: Floats, side: int) -> Floats:
         flat, chances = points.ravel(), np.empty(points.size)
         for start in range(0, points.size, _CHUNK):
-            offsets = flat[start : start + _CHUNK, None] - self.centres
-            chances[start : start + _CHUNK] = expit(offsets * (side / self.scale)) @ self.weights
+            offsets = (flat[start : start + _CHUNK, None] - self._centres) * (side / self._scale)
+            chances[start : start + _CHUNK] = (expit(offsets) * self._weights).sum(axis=1)
         return np.maximum(chances, _TINY).reshape(points.shape)
 
 
 def fit_smoothed(values: ArrayLike, *, amount: bool = False) -> SmoothedFit:
     """Smooth a sample with a logistic kernel, keeping its mean and spread.
 
-        P(x) = mean over i of L((x - c_i) / (h s)),  c_i = mean + u_i s sqrt(1 - h^2)
+        y    = sinh(arcsinh((x - median)/sd) - e)
+        P(y) = mean over i of L((y - c_i) / (h s)),  c_i = mean y + u_i s sqrt(1 - h^2)
 
-    L is the logistic curve of unit variance, u_i the standardized sample, h = 1.3 N^(-1/5), and
-    s the standard deviation times sqrt(1 + 3/N), since a later value strays further from a fit
-    than the sample does. Drawing the centres in undoes the variance that the kernel adds. An
-    `amount` is positive: it is smoothed as its fourth root and gets no chance below zero.
+    e is half the lean that would leave y no skew, so the kernel is narrow on the sample's short
+    side and wide on its long one. L is the logistic curve of unit variance, u_i the standardized
+    y, h = 1.1 N^(-1/5), and s the sd of y times sqrt(1 + 3/N), since a later value strays further
+    from a fit than the sample does. Drawing the centres in undoes the variance that the kernel
+    adds. An `amount` is positive: its fourth root is smoothed, and it has no chance below zero.
 
     >>> fit = fit_smoothed([-18, -5, 2, 8, 10, 12, 14, 17, 20, 25])
     >>> fit.below([0, 40]).round(3).tolist()
-    [0.262, 0.986]
+    [0.248, 0.998]
     """
     sample = np.asarray(values, dtype=float).ravel()
     if amount and (sample <= 0).any():
         raise Refusal("An amount must be above zero. Fit the positive values, and use WithZeros.")
-    return _smooth(sample, _WIDTH, _EXTRA_VARIANCE, _AMOUNT_POWER if amount else None)
+    return _smooth(sample, amount, _Settings())
 
 
-def _smooth(
-    sample: Floats, width: float, extra_variance: float, power: float | None
-) -> SmoothedFit:
-    scaled = sample if power is None else sample**power
-    summary = summarize(scaled)
-    h = min(width * summary.n**-0.2, _WIDEST)
-    spread = summary.sd * math.sqrt(1 + extra_variance / summary.n)
-    standard = (scaled - summary.mean) / scaled.std()
+def _smooth(sample: Floats, amount: bool, settings: _Settings) -> SmoothedFit:
+    power = settings.amount_power if amount else None
+    summary = summarize(sample if power is None else sample**power)
+    axis = _Axis(power, summary.median, summary.sd, 0.0)
+    axis = axis._replace(lean=settings.lean_share * _symmetric_lean(axis.forward(sample)))
+    y, n = axis.forward(sample), summary.n
+    h = min(settings.width * n**-0.2, _WIDEST)
+    spread = float(y.std(ddof=1)) * math.sqrt(1 + settings.extra_variance / n)
+    standard = (y - y.mean()) / y.std()
     # Values far closer together than the kernel is wide share one curve, at their mean.
     bins = ((standard - standard.min()) * (_BINS_A_WIDTH / h)).astype(np.intp)
     counts, sums = np.bincount(bins), np.bincount(bins, standard)
     sums, counts = sums[counts > 0], counts[counts > 0]
-    centres = summary.mean + sums / counts * spread * math.sqrt(1 - h * h)
-    return SmoothedFit(centres, counts / summary.n, h * spread / _LOGISTIC_SD, power)
+    centres = y.mean() + sums / counts * spread * math.sqrt(1 - h * h)
+    return SmoothedFit(axis, centres, counts / n, h * spread / _LOGISTIC_SD)
+
+
+def _symmetric_lean(u: Floats) -> float:
+    """The e at which sinh(arcsinh u - e), which is u cosh e - r sinh e, has no third moment."""
+    r = np.hypot(1, u)
+    u, r = u - u.mean(), r - r.mean()
+    moments = [float(product) for product in (u * u @ u, u * u @ r, r * r @ u, r * r @ r)]
+    low, high = -_MOST_LEAN, _MOST_LEAN
+    for _ in range(40):
+        lean = (low + high) / 2
+        t = math.tanh(lean)
+        if moments[0] - 3 * t * moments[1] + 3 * t * t * moments[2] - t**3 * moments[3] > 0:
+            low = lean
+        else:
+            high = lean
+    return lean

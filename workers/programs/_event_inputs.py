@@ -66,7 +66,15 @@ def _read_file(job: Job, file: Attachment, event: Event, label: str) -> Reading:
         return read_count_table(source.table, event, column, label)
     records, warnings = read_weather(source, event, column)
     names = source.station_names()
-    stations = [_screen(job, event, days, names.get(days.station, "")) for days in records]
+    stations, restored = [], False
+    for days in records:
+        causes = _screen(event, days)
+        kept = _kept(job, days)[:, None] & days.begun
+        restored |= any((months & kept).any() for months in causes.values())
+        causes = {cause: months & ~kept for cause, months in causes.items()}
+        stations.append(_without(days, causes, names.get(days.station, "")))
+    if "KEEP" in job.options and not restored:
+        warnings.append("KEEP= had no effect: none of those years has a record that was left out.")
     return stations, warnings
 
 
@@ -76,18 +84,20 @@ def _refuse_options(job: Job, reason: str, *options: str) -> None:
             raise Refusal(f"{reason}, so {option}= can't apply. Leave it out.")
 
 
-def _screen(job: Job, event: Event, days: WeatherDays, name: str) -> StationCounts:
-    """Judge the whole record, whatever years are wanted, and blank the months that fail."""
+def _screen(event: Event, days: WeatherDays) -> dict[str, Mask]:
+    """By cause, the months to leave out. The whole record is judged, whatever years are wanted."""
     false = np.zeros(days.years.size, bool)
     if event == "hail":
         false = false_hail_years(days.years, days.events, days.covered)
     unobserved = unobserved_months(days.events, days.thunder, days.other, days.covered, false)
-    kept = _kept(job, days)[:, None] & days.begun
-    causes = {
-        "false_hail": false[:, None] & days.covered & ~kept,
-        "not_observed": unobserved & ~false[:, None] & ~kept,
-        "incomplete": ~days.covered & ~kept,
+    return {
+        "false_hail": false[:, None] & days.covered,
+        "not_observed": unobserved & ~false[:, None],
+        "incomplete": ~days.covered,
     }
+
+
+def _without(days: WeatherDays, causes: dict[str, Mask], name: str) -> StationCounts:
     counts = np.where(np.any(list(causes.values()), axis=0), np.nan, days.events)
     periods = dict(zip(MONTHS, counts.T, strict=True)) | {"ANN": counts.sum(axis=1)}
     return StationCounts(days.station, days.years, periods, name, causes)

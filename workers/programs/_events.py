@@ -98,7 +98,7 @@ def _fit_period(counts: StationCounts, period: str, as_1972: bool, reach: int) -
 
 def _nothing(station: StationAnswer, event: Event) -> Refusal:
     causes = " ".join(left_out_sentences(station, event)) or "Check YEARS= and the file."
-    return Refusal(f"No year is left to fit for {', '.join(station.asked)}. {causes}")
+    return Refusal(f"No year is left to fit. {causes}")
 
 
 def _station_data(station: StationAnswer) -> dict[str, Any]:

@@ -17,7 +17,6 @@ from workers.readers.stations.forms import open_source
 from workers.readers.stations.record import month_number, months_of, years_of
 from workers.readers.stations.sample import Choice, Sample, choose_sample
 from workers.readers.stations.typed import Typed
-from workers.readers.stations.units import element_kind, kind_of
 from workers.reports import norm as report
 from workers.reports.norm_warnings import norm_warnings
 from workers.writers.csv import write_csv
@@ -89,11 +88,10 @@ def _month(text: str) -> int:
 
 
 def _fit(job: Job, sample: Sample) -> VariateFit:
-    kind = element_kind(sample.element) or kind_of(sample.units)
     sign = job.options.get("SKEW", " ")[0]
     return fit_variate(
         sample.values,
-        amount=kind != "temperature" if kind else None,
+        amount=sample.kind != "temperature" if sample.kind else None,
         base=job.options.get("BASE"),
         skew="positive" if sign in "P+" else "negative" if sign in "N-" else None,
         decimals=job.options.get("DECIMALS"),
@@ -123,7 +121,7 @@ def _steps(size: float) -> list[float]:
 def _about(sample: Sample, fit: VariateFit) -> dict[str, Any]:
     years = None if sample.dates is None else np.unique(years_of(sample.dates))
     return asdict(fit.summary) | {
-        "station": sample.station or None,
+        "station": sample.station or sample.station_name or None,
         "element": sample.element,
         "years": years,
         "units": sample.units or None,

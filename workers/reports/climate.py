@@ -1,5 +1,7 @@
 """Wording that the climatology replies share."""
 
+import unicodedata
+
 from afosd.text import brief
 
 
@@ -18,8 +20,9 @@ def percent(chance: float) -> str:
 
 def place(station: str, name: str) -> str:
     """The words that put a heading at its station, in ASCII; nothing if there is none."""
-    words = f" at {brief(name, 60)} ({brief(station)})" if name else f" at {brief(station)}"
-    return words.encode("ascii", "replace").decode() if station else ""
+    words = f"{brief(name, 60)} ({brief(station)})" if name and station else brief(name or station)
+    letters = (c for c in unicodedata.normalize("NFKD", words) if not unicodedata.combining(c))
+    return f" at {''.join(letters).encode('ascii', 'replace').decode()}" if words else ""
 
 
 def counted(count: int, noun: str) -> str:

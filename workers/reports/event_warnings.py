@@ -34,7 +34,10 @@ def left_out_sentences(station: StationAnswer, event: Event) -> Iterator[str]:
                 f"the zeros and low counts are not real. {keep} counts them."
             )
         else:
-            yield f"Left out the months of {spans} that lack more than three days of record."
+            yield (
+                f"Left out the months of {spans} that lack more than three days of record. "
+                "KEEP= counts those that have any."
+            )
 
 
 def _of_fits(periods: list[PeriodAnswer], event: Event, as_1972: bool) -> Iterator[str]:

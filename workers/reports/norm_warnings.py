@@ -10,7 +10,6 @@ from workers.methods.trend import Trend
 from workers.methods.variate import VariateFit
 from workers.readers.stations.record import months_of, step_of, years_of
 from workers.readers.stations.sample import Sample
-from workers.readers.stations.units import kind_of
 from workers.reports.climate import counted
 from workers.reports.norm import Question
 
@@ -52,7 +51,7 @@ def _of_record(sample: Sample, fit: VariateFit, options: Mapping[str, object]) -
     if years < _ENOUGH_YEARS:
         yield f"The values come from only {counted(years, 'year')}, too few to show the climate."
     seasons = np.unique(months_of(sample.dates)).size > 3 and "MONTH" not in options
-    if seasons and kind_of(sample.units) == "temperature":
+    if seasons and sample.kind == "temperature":
         yield "All seasons are mixed in one sample. Choose a month with MONTH=, as Webb did."
 
 
@@ -60,6 +59,11 @@ def _of_fit(
     sample: Sample, fit: VariateFit, unit: str, options: Mapping[str, object]
 ) -> Iterator[str]:
     webb, summary = fit.webb, fit.summary
+    if fit.amount and not sample.kind:
+        yield (
+            "The values pile up at or near zero, so they were taken for an amount, like rain, that "
+            "can't be negative. If they are temperatures, add UNITS=F or UNITS=C."
+        )
     if webb.base_rule == "moved":
         yield (
             "Webb's formula puts the base on or inside the sample, so it was moved outward to "
@@ -69,7 +73,7 @@ def _of_fit(
         yield f"DECIMALS= had no effect: the base, {webb.base:g}, is not from Webb's formula."
     if isinstance(fit.published, WithZeros):
         yield (
-            f"The {fit.zeros:,} zeros were given a chance of their own, and Webb's gamma was "
+            f"The zeros ({fit.zeros:,}) were given a chance of their own, and Webb's gamma was "
             "fitted to the rest. A BASE= below zero follows his steps to the letter."
         )
     elif not options.keys() & {"SKEW", "BASE"}:

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from workers import Refusal
+from workers.readers.cells.names import key, parse_name
 from workers.readers.stations.record import Floats, Series, step_of
 from workers.readers.stations.tabular import (
     Tabular,
@@ -28,6 +29,7 @@ ALIASES = {
     "WT05": ("hail",),
 }
 """Other names for GHCN's elements."""
+_ELEMENTS = {key(name): code for code, names in ALIASES.items() for name in (code, *names)}
 
 _SUMMARY_NAMES = ("EMNT", "EMXT", "EMXP", "DP01", "DP10", "DX32", "DT32", "DYTS")
 """Columns that only NCEI's monthly and yearly summaries have."""
@@ -66,6 +68,12 @@ class Plain(Tabular):
             return True
         return self.has_date_column and step_of(self.dates) != "D" and len(self._columns) > 1
 
+    def station_names(self) -> dict[str, str]:
+        """ACIS names the station in a line of its own, above columns that have no names."""
+        if self.has_date_column and not self.table.header and len(self.table.titles) == 1:
+            return {"": self.table.titles[0].strip('#,;"\t ')}
+        return super().station_names()
+
     def series(self, element: str | None, column: str | None = None) -> Series:
         if column is None:
             self._refuse_summary(element)
@@ -76,13 +84,13 @@ class Plain(Tabular):
                 f"Columns count from 1. Choose from {', '.join(self.elements)}."
             )
         named = self._element_of(at)
-        if element and element != named and named in ALIASES:
+        if named in ALIASES and element in ALIASES and element != named:
             raise Refusal(f"COLUMN={column} of {self.name} holds {named}, not {element}. Give one.")
-        return self._read(at, element or named)
+        return self._read(at, named if named in ALIASES else element or named)
 
     def _read(self, at: int, element: str) -> Series:
         values = self._values(at)
-        stated = self.table.unit(at)
+        stated = self.table.unit(at).encode("ascii", "replace").decode()
         unit = Unit(spelling(stated), basis="as the header says") if stated else Unit()
         if unit.name == "in":
             values[values == _IEM_TRACE_IN] = 0
@@ -101,8 +109,8 @@ class Plain(Tabular):
         return values
 
     def _element_of(self, at: int) -> str:
-        found = (code for code, names in ALIASES.items() if self.table.find(code, *names) == at)
-        return next(found, self.table.label(at))
+        label = self.table.label(at)
+        return _ELEMENTS.get(parse_name(label).stem, label)
 
     def _column_of(self, element: str | None) -> int:
         if not self._columns:

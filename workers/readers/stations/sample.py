@@ -1,7 +1,7 @@
 """Choose one station's values from a file, in known units, and account for those left out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -51,7 +51,12 @@ class Sample:
     rounding: float
     """How far a converted value may lie from the reading that it stands for."""
     left_out: dict[str, int]
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[str]
+
+    @property
+    def kind(self) -> str:
+        """temperature, depth or speed, if the element or the units tell."""
+        return units.element_kind(self.element) or units.kind_of(self.units)
 
 
 def choose_sample(source: Source, choice: Choice) -> Sample:
