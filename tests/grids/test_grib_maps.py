@@ -60,6 +60,14 @@ def test_a_bitmap_leaves_its_points_missing(edition):
     assert maps.warnings == []
 
 
+@BOTH_EDITIONS
+@pytest.mark.parametrize("part", ["hour", "month"])
+def test_an_impossible_date_is_quietly_no_date(edition, part, capfd):
+    file = grib(edition, **{part: 53})
+    capfd.readouterr()
+    assert (days(read(file)), capfd.readouterr()) == (["NaT"], ("", ""))
+
+
 def test_members_are_told_apart():
     file = b"".join(grib(2, n, productDefinitionTemplateNumber=1, number=n) for n in (2, 1))
     assert_true_map(read(file), 1)

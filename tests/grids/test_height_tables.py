@@ -33,9 +33,10 @@ def long(header="lat,lon,height", row="{y},{x},{z:.3f}", points=POINTS):
         FRAME.to_csv(index_label="lat/lon", sep=";", decimal=","),
         FRAME.to_csv(sep=" ", index_label=False),
         FRAME.T.to_csv(),
+        FRAME.rename(columns="{:.2e}".format).to_csv(lineterminator=",\n"),
         FRAME[::-1].rename(index="{:g}N".format, columns="{:g}E".format).to_csv(index_label="lat"),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_each_layout_gives_the_same_map(text):
     maps = read(text)
@@ -142,10 +143,11 @@ def test_stations_at_whole_degrees_are_not_mistaken_for_a_grid():
         (long("lat,lon,height", "north,{x},{z}"), "line 2: lat is 'north'"),
         ("lat,lon,height\n51.2,3,M\n", "too little is known"),
         (FRAME.iloc[:7].to_csv(header=False, index=False), "unlabelled matrix of 7 by 72"),
+        (FRAME.rename(columns={10: "ten"}).to_csv(), "'ten' at the top of column 4"),
         ("year,count\n1951,3\n1952,4\n", "no column lat"),
         ("1\n2\n3\n", "not a map of heights"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_an_unusable_table_is_refused_by_cause(text, cause):
     with pytest.raises(Refusal, match=cause):

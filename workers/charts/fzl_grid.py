@@ -16,7 +16,7 @@ from workers.readers.grids.extent import latitude_label, longitude_extent, longi
 from workers.readers.grids.records import Floats
 from workers.readers.grids.variable import Mesh
 
-_FROZEN, _GROUND, _MASKED = "#f4f1fa", "#6b5335", "#b0b0b0"
+_FROZEN, _GROUND, _MASKED = "#e6e0f3", "#6b5335", "#b0b0b0"
 _PANELS = (
     ("best_freezing_level_ft", "Best estimate", BEST),
     ("freezing_level_ft", "Mielke (1980)", PUBLISHED),

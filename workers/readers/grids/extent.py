@@ -22,7 +22,7 @@ def describe_extent(mesh: Mesh) -> str:
     """Such as `33N to 73.5N, 27W to 45E`."""
     west, width = longitude_extent(mesh.lon_deg)
     count = mesh.lon_deg.size
-    around = count > 2 and 360 - width <= max(width / (count - 2), 1.0) + SAME_DEG
+    around = count > 2 and 360 - width <= max(width / (count - 2), 5.0) + SAME_DEG
     across = f"{longitude_label(west)} to {longitude_label(west + width)}"
     south, north = latitude_label(mesh.lat_deg.min()), latitude_label(mesh.lat_deg.max())
     return f"{south} to {north}, {'all longitudes' if around else across}"

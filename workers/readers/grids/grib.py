@@ -22,6 +22,7 @@ from workers.readers.grids.variable import Mesh, Variable, check_size, damaged
 
 _PRESSURE_LEVELS = {"isobaricInhPa": 1.0, "isobaricInPa": 0.01}
 _REGULAR = ("regular_ll", "regular_gg")
+_DATE_PARTS = ("year", "month", "day", "hour", "minute")
 _MISSING = 1e30
 
 
@@ -93,21 +94,18 @@ def _kind(message: Any) -> _Kind:
 
 def _map(message: Any, parts: Parts) -> _Map:
     factor = _PRESSURE_LEVELS.get(message["typeOfLevel"], 0.0)
-    return _Map(
-        _moment(message["validityDate"], message["validityTime"]),
-        _moment(message["dataDate"], message["dataTime"]),
-        float(message["level"]) * factor if factor else 0.0,
-        float(message.get("number", np.nan)),
-        parts,
-    )
+    level_mb = float(message["level"]) * factor if factor else 0.0
+    return _Map(*_time_and_run(message), level_mb, float(message.get("number", np.nan)), parts)
 
 
-def _moment(date: int, time: int) -> np.datetime64:
+def _time_and_run(message: Any) -> tuple[np.datetime64, np.datetime64]:
     try:
-        day = datetime.datetime(date // 10_000, date // 100 % 100, date % 100, *divmod(time, 100))
+        # Asked for an impossible date whole, ecCodes would complain on stderr.
+        run = datetime.datetime(*(message[key] for key in _DATE_PARTS))
+        valid = f"{message['validityDate']:08}T{message['validityTime']:04}"
+        return np.datetime64(datetime.datetime.fromisoformat(valid), "s"), np.datetime64(run, "s")
     except ValueError:
-        return np.datetime64("NaT", "s")
-    return np.datetime64(day, "s")
+        return np.datetime64("NaT", "s"), np.datetime64("NaT", "s")
 
 
 def _variable(source: str, name: str, kind: _Kind, maps: list[_Map]) -> Variable:

@@ -15,7 +15,7 @@ def read_matrix(table: Table) -> tuple[Points, list[str]]:
     """The matrix's points, and warnings. Several maps may stand one under another."""
     side = int(table.find(*TIME) == 0)
     labelled = np.isfinite([degrees(text) for text in table.texts(side)]).mean() > 0.5
-    columns = range(side + int(labelled), table.width)
+    columns = range(side + int(labelled), _used_width(table))
     top, rows = _top_labels(table, columns)
     cells = [table.numbers(column, NO_HEIGHT) for column in columns]
     values = np.stack([cell.values[rows] for cell in cells], axis=1)
@@ -33,8 +33,8 @@ def read_matrix(table: Table) -> tuple[Points, list[str]]:
     lat, lon = np.broadcast_arrays(down[:, None], across)
     if np.abs(down).max() > 90 or (top and top[0].strip().upper().endswith(("N", "S"))):
         lat, lon = lon, lat
-    if not (np.abs(lat) <= 90).all() or np.isnan(lon).any():
-        raise _not_a_map(table.name, "its labels are not all latitudes and longitudes")
+    if not (np.abs(lat) <= 90).all():
+        raise _not_a_map(table.name, "neither its rows nor its columns are latitudes")
     each = np.repeat(np.arange(len(rows)), len(columns))
     level_mb = np.full(values.size, level_in_words(*table.titles))
     points = Points(
@@ -53,16 +53,34 @@ def read_matrix(table: Table) -> tuple[Points, list[str]]:
     return points.take(dated) if dated.any() else points, warnings
 
 
+def _used_width(table: Table) -> int:
+    """Without the empty columns that a separator at each line's end makes."""
+    width = table.width
+    while width and not any(table.texts(width - 1) + table.header[width - 1 : width]):
+        width -= 1
+    return width
+
+
 def _top_labels(table: Table, columns: range) -> tuple[list[str], Indices]:
     """The columns' positions, if the file gives them, and the rows that hold heights."""
     if len(columns) < 3:
         raise _not_a_map(table.name, f"its columns are {brief(', '.join(table.header), 120)}")
     first = table.header or table.rows[0]
     # R leaves the corner out, so that its labels stand one column early.
-    labels = [cell for cell in first[: table.width] if cell.strip()][-len(columns) :]
+    early = not first[columns[-1]].strip() and np.isfinite(degrees(first[0]))
+    labels = (
+        first[columns.start - early : columns.stop - early]
+        if columns.start
+        else first[: columns.stop]
+    )
     found = np.isfinite([degrees(text) for text in labels])
-    if len(labels) < len(columns) or found.mean() < 0.5 or len(set(labels)) < len(labels) - 1:
+    if found.mean() < 0.5 or len(set(labels)) < len(labels) - 1:
         return [], np.arange(len(table.rows))
+    for at in np.flatnonzero(~found)[:1]:
+        raise Refusal(
+            f"{table.name} has '{brief(labels[at])}' at the top of column {columns[at] + 1}, which "
+            "is not a latitude or longitude. Mend or remove the column."
+        )
     return labels, np.flatnonzero([row != first for row in table.rows])
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afosd.text import brief
+from workers.readers.cells.numbers import readings
 from workers.readers.grids.records import Floats
 from workers.readers.table import Column, Table
 
@@ -14,7 +15,6 @@ LON = ("lon", "longitude", "long", "lons", "lng", "lon e", "lon w", "x")
 TIME = ("valid time", "time", "datetime", "date time", "valid", "date")
 NO_HEIGHT = (-999, -999.9, -9999, -9999.9, -8888, -99999, 9999, 9999.9, 99999)
 
-_DEGREES = re.compile(r"([-+\u2212]?\d+(?:[.,]\d*)?)[ \u00b0]*([NSEW]?)")
 _CLOCK = re.compile(r"([01]?\d|2[0-3])(?::?([0-5]\d)(?::00)?)? ?(?:Z|UTC)?")
 
 
@@ -24,13 +24,13 @@ def degrees(text: str, letters: str = "NSEW") -> float:
     >>> degrees("120W"), degrees("52,5 N"), degrees("5500"), degrees("50N", "EW")
     (-120.0, 52.5, nan, nan)
     """
-    found = _DEGREES.fullmatch(text.strip().upper())
-    if not found or found[2] not in letters:
+    text = text.strip().upper()
+    side = text[-1:] if text.endswith(tuple(letters)) else ""
+    ways = readings(text.removesuffix(side).rstrip(" \u00b0"))
+    value = min(ways.values(), key=abs, default=np.nan)
+    if abs(value) > 360 or (value < 0 and side):
         return np.nan
-    value = float(found[1].replace(",", ".").replace("\u2212", "-"))
-    if abs(value) > 360 or (value < 0 and found[2]):
-        return np.nan
-    return -value if found[2] in ("S", "W") else value
+    return -value if side in ("S", "W") else value
 
 
 def positions(table: Table, column: int, letters: str) -> Column:

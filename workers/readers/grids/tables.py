@@ -88,8 +88,11 @@ def _read_long(table: Table, lat: int, lon: int, height: int) -> tuple[Points, l
     lats, lons = positions(table, lat, "NS"), positions(table, lon, "EW")
     values, times = table.numbers(height, NO_HEIGHT), moments(table)
     unplaced = times.faults | lons.faults | lats.faults
-    if len(unplaced) == len(table.rows):
-        raise Refusal(f"{table.name} has no row that can be read: {unplaced[0]} Mend that column.")
+    if 3 * len(unplaced) > len(table.rows):
+        raise Refusal(
+            f"{table.name} {unplaced[min(unplaced)]} In all, {len(unplaced):,} of its "
+            f"{len(table.rows):,} rows can't be placed. Mend them."
+        )
     level = table.find(*_LEVEL)
     levels_mb = _optional(table, level)
     if level is None:
