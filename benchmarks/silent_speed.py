@@ -37,7 +37,8 @@ def changing_holes(times: Times, heights_m: Floats) -> object:
 def whole_reply(times: Times, heights_m: Floats) -> object:
     """RUN:SILENT GAP=30E-150E, from the maps in memory to the reply's text and plain data."""
     job = Job({}, {"GAP": "30E-150E"}, None, False, datetime.date.min, None, None, lambda *_: None)
-    with mock.patch.object(_silent, "main_source", lambda _: Source("", times, heights_m, [], [])):
+    source = Source("", times, heights_m, [], [])
+    with mock.patch.object(_silent, "main_source", return_value=source):
         result = _silent.answer(job)
     return dataclasses.replace(result, data=plain(result.data))
 
@@ -65,7 +66,7 @@ def main() -> None:
         met = year_s < 2 and ten_s <= 10 * year_s and ten_mb <= 10 * year_mb
         print(
             f"{work.__name__:15} a year {year_s:.2f} s, {year_mb:.0f} MB; ten years {ten_s:.2f} s "
-            f"(x{ten_s / year_s:.1f}), {ten_mb:.0f} MB (x{ten_mb / year_mb:.1f}): "
+            f"(x{ten_s / year_s:.1f}), {ten_mb:.0f} MB (x{ten_mb / year_mb:.2f}): "
             f"{'met' if met else 'MISSED'}"
         )
 

@@ -69,7 +69,7 @@ def silent_chart(filled: Filled, picture_format: str) -> bytes:
     figure, chart, graphs = _page(f"{filled.title}\nby {METHOD_WORDS[filled.method]}")
     colour = PUBLISHED if filled.method in RULES else BEST
     keys = [
-        *_shade(chart, filled.silent.any(0), "Silent area"),
+        *_shade(chart, filled.silent, "Silent area"),
         _contours(chart, filled.heights_m.mean(0), "500 mb height (m)", colour, "-"),
     ]
     lines = [_Curves("Known and filled", colour, "-", _curves(filled.sectors, slice(None)))]
@@ -80,7 +80,7 @@ def silent_chart(filled: Filled, picture_format: str) -> bytes:
         truth = _curves(describe(verdict.true_m), slice(None))
         lines.insert(0, _Curves("Blanked truth", OBSERVED, "--", truth))
     _legend(chart, keys)
-    _graphs(graphs, lines, 30, filled.touched.any(0))
+    _graphs(graphs, lines, 30, filled.touched.max(0))
     return render(figure, picture_format)
 
 
@@ -97,7 +97,7 @@ def _xy(lat_deg: Any, lon_deg: Any) -> tuple[Floats, Floats]:
 
 def _page(title: str) -> tuple[Figure, Axes, SubFigure]:
     figure = new_figure(15.0, 7.6)
-    left, right = figure.subfigures(1, 2, width_ratios=(7, 8))
+    left, right = figure.subfigures(1, 2, squeeze=False, width_ratios=(7, 8))[0]
     chart = left.add_subplot(aspect="equal", xlim=(-1.13, 1.13), ylim=(-1.1, 1.1))
     chart.set_title(title, fontsize=11)
     chart.set_axis_off()

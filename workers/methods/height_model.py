@@ -135,7 +135,8 @@ def covariance_m2(correlations: Floats, spread_m: Floats) -> Floats:
 
 def _zonal_sums(text: str, seasons: int) -> Floats:
     coefficients = np.array(text.split(), dtype=float).reshape(seasons, ROWS, -1)
-    return coefficients @ harmonics(np.radians(LONS_DEG), coefficients.shape[-1] // 2).T
+    waves = harmonics(np.radians(LONS_DEG), coefficients.shape[-1] // 2)
+    return np.asarray(coefficients @ waves.T)
 
 
 def _in_season(fields: Floats, times: Any) -> Floats:

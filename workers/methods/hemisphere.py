@@ -38,14 +38,14 @@ def between(lon_deg: Floats, west_deg: float, east_deg: float) -> Mask:
 def silent_points(maps: Floats) -> Mask:
     """The unknown points, less those that a card deck merely skips between two known ones."""
     unknown = np.isnan(maps)
-    deck = unknown[:, ~DIAMOND].all(1)[:, None, None]
-    between = ~np.roll(unknown, 1, -1) & ~np.roll(unknown, -1, -1)
-    return np.asarray(unknown & ~(deck & between))
+    deck = (unknown | DIAMOND).all((1, 2), keepdims=True)
+    flanked = ~np.roll(unknown, 1, -1) & ~np.roll(unknown, -1, -1)
+    return np.asarray(unknown & ~(deck & flanked))
 
 
 def as_maps(heights_m: ArrayLike) -> Floats:
     """One map or many, as floats of shape (maps, 11, 72) with NaN where unknown."""
-    maps = np.ma.filled(np.ma.asarray(heights_m, dtype=float), np.nan)
+    maps: Floats = np.ma.filled(np.ma.asarray(heights_m, dtype=float), np.nan)
     if maps.ndim not in (2, 3) or maps.shape[-2:] != (ROWS, COLUMNS):
         raise Refusal(
             f"The heights have shape {maps.shape}. "

@@ -51,7 +51,7 @@ def krige(covariance: Floats, departures: Floats) -> Estimate:
         holes = np.flatnonzero(unknown[rows[0]])
         if holes.size:
             uncertainty = inverse(precision[holes][:, holes])
-            cells = np.ix_(rows, holes)
+            cells = np.array(rows)[:, None], holes
             values[cells] = -pull[cells] @ uncertainty
             variance[cells] = uncertainty.diagonal()
     return Estimate(values, variance, (values * pull).sum(1) / np.maximum((~unknown).sum(1), 1))

@@ -210,7 +210,7 @@ def _tables(width_deg: int) -> _Tables:
 def _polynomial(points: int, degree: int, step: int) -> Floats:
     """At all the points, the polynomial that is orthonormal on every `step`th of them."""
     basis = np.polynomial.legendre.legvander(np.linspace(-1, 1, points), degree)
-    triangle = np.linalg.qr(basis[::step], mode="r")
+    triangle = np.linalg.qr(basis[::step])[1]
     return np.asarray(basis @ np.linalg.inv(triangle)[:, -1] * np.sign(triangle[-1, -1]))
 
 

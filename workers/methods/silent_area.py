@@ -138,7 +138,7 @@ def fill_by_kriging(heights_m: ArrayLike) -> Floats:
 def month_middles(times: Times) -> Times:
     """The middle of each time's month, in one year. Maps of one month share a covariance."""
     month = times.astype("M8[M]") - times.astype("M8[Y]")
-    return np.asarray(np.datetime64("2001-01") + month, "M8[s]") + np.timedelta64(15, "D")
+    return np.asarray(np.datetime64("2001-01") + month + np.timedelta64(15, "D"), "M8[s]")
 
 
 def match_priors(times: Times, prior_times: Times) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

@@ -79,7 +79,7 @@ def _fill(job: Job, source: Source, method: str, gap: Gap | None) -> tuple[Fille
         heights_m=heights_m,
         sd_m=sd_m if source.sd_m is None else np.maximum(sd_m, source.sd_m),
         unknown=np.isnan(holed_m),
-        silent=silent_points(holed_m),
+        silent=silent_points(holed_m).max(0),
         sectors=sectors or describe(heights_m),
         touched=np.isnan(describe(holed_m).mean_m),
         verdict=None,

@@ -100,6 +100,8 @@ def archive(job: Job, source: Source, gap: Gap | None) -> Pair | None:
     if bare := [m for m, chosen in seasons.items() if not chosen.any()]:
         months = ", ".join(f"{m.item():%B}" for m in bare)
         source.warnings.append(f"CLIM= had no effect in {months}: {cause}.")
+    if np.isnat(other.times[used]).any():
+        source.warnings.append(f"CLIM: {other.name} has no dates. It is taken to be in season.")
     if used.sum() == 1:
         source.warnings.append(
             f"CLIM: one map of {other.name} is in season. It is taken as a mean."

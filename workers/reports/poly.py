@@ -89,7 +89,7 @@ def _table_one(times: Times, sectors: Sectors) -> list[str]:
         f"{'Sector':18}" + "".join(f"{day:>7}" for day in days) + f"{'All maps':>11}",
         (" " * 18 + "".join(f"{hour:>7}" for hour in hours)).rstrip(),
     ]
-    for number in _ADJACENT:
+    for number in _ADJACENT.tolist():
         percents = 100 * sectors.explained[:, number]
         lines.append(
             f"{number:2}  {sector_label(number, sectors.width_deg):14}"

@@ -61,7 +61,7 @@ class Filled:
     sd_m: Floats
     unknown: Mask
     silent: Mask
-    """The unknown points, less those that a card deck merely skips."""
+    """The points unknown on any map, less those that a card deck merely skips."""
     sectors: Sectors
     touched: Mask
     """The sectors whose coefficients rest on filled points."""
@@ -87,7 +87,7 @@ def silent_text(filled: Filled, notes: list[str]) -> list[str]:
     where = f" {'-'.join(map(longitude_label, verdict.gap))}" if verdict else ""
     blocks = [
         [f"SILENT AREA{where} for {period(filled.times)}", *_headline(filled)],
-        [filled.title, *printer_map(filled.heights_m.mean(0), filled.silent.any(0))],
+        [filled.title, *printer_map(filled.heights_m.mean(0), filled.silent)],
         _table_four(filled.times, verdict) if verdict else _map_table(filled),
         _sector_table(filled),
         wrap(" ".join(notes)),

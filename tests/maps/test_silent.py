@@ -1,0 +1,141 @@
+import numpy as np
+import pytest
+import xarray as xr
+
+from benchmarks.silent_maps import MONTHLY, REBUILT, SCORED, load
+from tests.maps.charts import DAY, days, example, heights, rms, save, weather
+from tests.support import programs, run, shared
+from workers.methods.fill_scores import Gap, gap_accuracy, score
+from workers.methods.hemisphere import band
+from workers.methods.polynomials import describe
+from workers.methods.silent_area import fill, fill_by_kriging, fill_linearly
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+
+GAP = band(30, 150)
+METHODS = next(o for o in programs()["SILENT"].declaration.options if o.name == "METHOD").choices
+
+
+def test_the_example_blanks_the_papers_gap_and_leads_with_metres():
+    reply = run("RUN:SILENT EXAMPLE", plot="svg")
+    error_m = rms((heights(reply)[0] - example())[GAP])
+    assert reply.data["score"]["error_m"] == pytest.approx(error_m)
+    assert reply.text[1].split()[:3] == ["Error", f"{error_m:.0f}", "m"]
+    assert ((heights(reply, "sd")[0] > 0) == GAP).all()
+    sectors = reply.data["maps"][0]["sectors"]
+    assert [s["number"] for s in sectors if s["filled"]] == [*range(5), *range(27, 36)]
+    assert b"Silent area" in reply.plot
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_blanked_heights_cannot_reach_the_fill(tmp_path, method):
+    replies = [
+        run(f"RUN:SILENT @{save(tmp_path / 'a.nc', grid)} GAP=30E-150E METHOD={method}")
+        for grid in (example(), example() - 200 * GAP, np.where(GAP, np.nan, example()))
+    ]
+    for reply in replies[1:]:
+        for key in ("heights", "sd", "sectors"):
+            assert reply.data["maps"][0][key] == replies[0].data["maps"][0][key]
+    assert (heights(reply)[0, ~GAP] == example()[~GAP]).all()
+    first, second = (reply.data["score"]["bias_m"] for reply in replies[:2])
+    assert second - first == pytest.approx(200)
+    assert "could not be scored" in reply.warnings[-1]
+
+
+@pytest.mark.parametrize("option", ["CLIM", "PRIOR"])
+@pytest.mark.parametrize("time", [DAY, "NaT"])
+def test_nor_can_they_reach_it_through_a_second_file(tmp_path, option, time):
+    reply = run(f"RUN:SILENT EXAMPLE {option}=@{save(tmp_path / 'a.nc', example(), [time])}")
+    assert (heights(reply) == heights(run("RUN:SILENT EXAMPLE"))).all()
+    assert f"{option}= had no effect" in reply.warnings[-1]
+
+
+@pytest.mark.parametrize("time", [DAY - 86400, "NaT"])
+def test_yesterdays_map_lowers_the_error_and_the_standard_error(tmp_path, time):
+    path = save(tmp_path / "a.nc", np.roll(example(), -1, 1), [time])
+    plain, helped = run("RUN:SILENT EXAMPLE"), run(f"RUN:SILENT EXAMPLE PRIOR=@{path}")
+    assert helped.data["score"]["error_m"] < 0.7 * plain.data["score"]["error_m"]
+    assert heights(helped, "sd").max() < heights(plain, "sd").max()
+
+
+def test_an_archive_is_used_in_its_season_only(tmp_path):
+    path = save(tmp_path / "a.nc", example() + 5, [DAY - 365 * 86400])
+    assert run(f"RUN:SILENT EXAMPLE CLIM=@{path}").data["score"]["error_m"] < 5
+    save(path, example() + 5, [DAY - 180 * 86400])
+    assert "within 46 days" in run(f"RUN:SILENT EXAMPLE CLIM=@{path}").warnings[0]
+
+
+def test_many_maps_give_their_mean_and_an_empty_one_is_named(tmp_path):
+    maps = weather(days(14))
+    maps[2] = np.nan
+    path = save(tmp_path / "a.nc", np.where(GAP, np.nan, maps), days(14))
+    reply = run(f"RUN:SILENT @{path}", out="nc")
+    assert len(reply.data["maps"]) == 13
+    assert "2011-10-13" in reply.warnings[0]
+    np.testing.assert_allclose(reply.data["mean"]["heights"], heights(reply).mean(0))
+    path.write_bytes(reply.out)
+    found = xr.load_dataset(path)
+    np.testing.assert_allclose(found.period_mean, found.height.mean("time"))
+    np.testing.assert_array_equal(found.sd, heights(reply, "sd"))
+    assert (found.filled == GAP).all()
+
+
+@pytest.mark.parametrize("out", ["csv", "nc"])
+@pytest.mark.parametrize("times", [days(2), ["NaT"]])
+def test_the_filled_maps_go_on_to_poly(tmp_path, out, times):
+    path = save(tmp_path / "a.nc", weather(days(len(times))), times)
+    reply = run(f"RUN:SILENT @{path} GAP=30W-60E", out=out)
+    path.write_bytes(reply.out)
+    np.testing.assert_allclose(heights(run(f"RUN:POLY @{path}")), heights(reply), atol=0.001)
+
+
+def test_the_consistency_check_flags_what_lies_outside_85_to_100():
+    reply = run("RUN:SILENT EXAMPLE METHOD=OPPOSITE")
+    filled = [s for s in reply.data["maps"][0]["sectors"] if s["filled"]]
+    assert [s["consistent"] for s in filled] == [0.85 <= s["explained"] <= 1 for s in filled]
+    flagged = sum(line.endswith("outside 85-100%") for line in reply.text)
+    assert flagged == reply.data["maps"][0]["inconsistent_sectors"] > 0
+
+
+def test_a_complete_map_is_returned_with_a_hint(tmp_path):
+    reply = run(f"RUN:SILENT @{save(tmp_path / 'a.nc', example())}")
+    assert (heights(reply) == example()).all()
+    assert "GAP=" in reply.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("GAP=Asia", "not two longitudes"),
+        ("GAP=30E-400E", "not two longitudes"),
+        ("GAP=30E-35E", "no column"),
+        ("GAP=30E-30E", "no column"),
+        ("GAP=10E-0", "Too little is known"),
+    ],
+)
+def test_a_bad_gap_is_refused(options, words):
+    assert words in run(f"RUN:SILENT EXAMPLE {options}").error["message"]
+
+
+def test_a_method_that_cannot_use_a_prior_says_so(tmp_path):
+    reply = run(f"RUN:SILENT EXAMPLE METHOD=LINEAR PRIOR=@{save(tmp_path / 'a.nc', example())}")
+    assert "can't use PRIOR=" in reply.error["message"]
+
+
+@pytest.mark.parametrize("gap", [Gap(30, 150), Gap(150, 270)])
+def test_the_default_beats_its_rivals_on_real_maps_that_the_fit_never_saw(gap):
+    shared("maps")
+    times, truth = load(SCORED)
+    assert len(times) == 21
+    assert not np.isin(times, load(MONTHLY + REBUILT).times).any()
+    holed = np.where(gap.points, np.nan, truth)
+    filled = fill(holed, times)
+    scores = score(*filled, truth, gap.points, pooled=True)
+    linear, kriged = (
+        rms((f(holed) - truth)[:, gap.points]) for f in (fill_linearly, fill_by_kriging)
+    )
+    assert scores.error_m <= min(0.85 * linear, 0.95 * kriged)
+    assert 0.7 <= scores.coverage <= 0.9
+    if gap == (30, 150):
+        assert (round(linear), round(kriged)) == (106, 93)
+        assert gap_accuracy(describe(filled.heights_m), truth, gap).mean() >= 0.885
