@@ -5,7 +5,9 @@ import pytest
 
 from tests.grids.builders import GRAVITY, TRUTH, assert_true_map, days, grib, height_m, read
 from workers import Refusal
+from workers.readers.attachment import Attachment
 from workers.readers.grids import LONGITUDES_DEG
+from workers.readers.grids.grib_messages import split_messages
 
 BOTH_EDITIONS = pytest.mark.parametrize("edition", [1, 2])
 
@@ -66,6 +68,13 @@ def test_an_impossible_date_is_quietly_no_date(edition, part, capfd):
     file = grib(edition, **{part: 53})
     capfd.readouterr()
     assert (days(read(file)), capfd.readouterr()) == (["NaT"], ("", ""))
+
+
+def test_an_edition_1_message_too_long_for_its_length_field_is_cut_out_whole():
+    units_of_120 = 0x800000 + 140_000
+    long = (b"GRIB" + units_of_120.to_bytes(3) + b"\x01").ljust(140_000 * 120 - 50, b"\0") + b"7777"
+    messages = split_messages(Attachment("a", long + grib(1)))
+    assert [len(parts[0]) for parts in messages] == [len(long), len(grib(1))]
 
 
 def test_members_are_told_apart():

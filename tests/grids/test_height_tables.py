@@ -144,10 +144,11 @@ def test_stations_at_whole_degrees_are_not_mistaken_for_a_grid():
         ("lat,lon,height\n51.2,3,M\n", "too little is known"),
         (FRAME.iloc[:7].to_csv(header=False, index=False), "unlabelled matrix of 7 by 72"),
         (FRAME.rename(columns={10: "ten"}).to_csv(), "'ten' at the top of column 4"),
+        ("0,5,10,15,20\n", "nothing under them"),
         ("year,count\n1951,3\n1952,4\n", "no column lat"),
         ("1\n2\n3\n", "not a map of heights"),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_an_unusable_table_is_refused_by_cause(text, cause):
     with pytest.raises(Refusal, match=cause):

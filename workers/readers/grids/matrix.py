@@ -17,6 +17,8 @@ def read_matrix(table: Table) -> tuple[Points, list[str]]:
     labelled = np.isfinite([degrees(text) for text in table.texts(side)]).mean() > 0.5
     columns = range(side + int(labelled), _used_width(table))
     top, rows = _top_labels(table, columns)
+    if not rows.size:
+        raise _not_a_map(table.name, "it has labels and nothing under them")
     cells = [table.numbers(column, NO_HEIGHT) for column in columns]
     values = np.stack([cell.values[rows] for cell in cells], axis=1)
     times, faults = moments(table)
@@ -102,7 +104,7 @@ def _only_counts(labels: Floats) -> bool:
 
 def _bare_axes(source: str, values: Floats, warnings: list[str]) -> tuple[Floats, Floats]:
     rows, columns = values.shape
-    if not rows or rows % 11 or columns not in (72, 73):
+    if rows % 11 or columns not in (72, 73):
         raise _not_a_map(source, f"it is an unlabelled matrix of {rows} by {columns}, not 11 by 72")
     rises = values[10::11] - values[::11]
     upside_down = np.count_nonzero(rises < 0) > np.count_nonzero(rises > 0)

@@ -146,7 +146,7 @@ def _stations(table: Table, points: Points, choice: Choice, warnings: list[str])
     known = ~np.isnan(without_placeholders(points.values))
     if not known.any():
         raise Refusal(
-            f"{table.name} has no height in {points.name}, so too little is known. "
+            f"{table.name} has no values under {points.name}, so too little is known. "
             "Check that column."
         )
     if absent := np.count_nonzero(~known):
