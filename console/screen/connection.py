@@ -89,9 +89,13 @@ class Connection:
         self._later(lambda: self._link.request("command", id, command=line, **fields))
 
     def stop_watch(self) -> None:
-        # A watch can't be ended, only replaced: by one that sends next to nothing, and is ignored.
-        self.command(WATCH, "WATCH", stream=True, alarms_only=True)
-        self.withdraw(WATCH)
+        """A watch can't be ended, only replaced: by one that sends little, and is ignored."""
+
+        def replace() -> None:
+            self._link.request("command", WATCH, command="WATCH", stream=True, alarms_only=True)
+            self._link.forget(WATCH)
+
+        self._later(replace)
 
     def close(self) -> None:
         self._closing = True
@@ -118,6 +122,7 @@ class Connection:
         if not self._link.is_open(_STATUS) and time.monotonic() >= self._asked + _ASK_EVERY_S:
             self._asked = time.monotonic()
             self._link.request("status", _STATUS)
+        # `close` may have spent its wake-up on the read above.
         timeout_s = 0 if self._closing else _TICK_S
         news += filter(self._is_for_screen, self._link.receive(timeout_s, self._wake_fd))
         is_own = self._host is not None and self._host.is_hosting

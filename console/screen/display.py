@@ -57,7 +57,7 @@ class Display(UIControl):
         self._last_top = 0
 
     def scroll(self, rows: int) -> None:
-        self._inbox.top = max(0, min(self._last_top, self._inbox.top + rows))
+        self._inbox.scroll_to(max(0, min(self._last_top, self._inbox.top + rows)))
 
     def create_content(self, width: int, height: int) -> UIContent:
         sheet = self._sheet(width)
@@ -65,8 +65,7 @@ class Display(UIControl):
         scrolls = len(lines) > room > 1
         self.page_rows = room = room - scrolls
         self._last_top = max(0, len(lines) - room)
-        self.scroll(0)
-        top = self._inbox.top
+        top = self._inbox.top = min(self._inbox.top, self._last_top)
         rows: list[StyleAndTextTuples] = [[(sheet.style, sheet.heading)]]
         rows += [[(_style(lines, at), lines[at])] for at in range(len(lines))[top : top + room]]
         if scrolls:
@@ -89,7 +88,7 @@ class Display(UIControl):
         when = {"here": "{}", "office": "office {}", "earlier": "from earlier"}[page.origin]
         unread = "UNREAD " if page.id in self._inbox.unread else ""
         right = f" {unread}{when.format(clock(page.arrived))} {fill * 2}"
-        command = brief(page.command, max(4, width - len(left) - len(right) - 1))
+        command = brief(page.command, max(4, width - len(left) - len(right) - 2))
         return f"{left}{command} ".ljust(width - len(right), fill) + right
 
     def _opening(self) -> list[str]:

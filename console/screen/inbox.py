@@ -37,7 +37,7 @@ class Inbox:
     def add(self, page: Page, *, alert: bool) -> None:
         """A reply of the user's own that can't be shown at once is unread, even with no `alert`."""
         self.pages[page.id] = page
-        is_reading = self._is_held or self.shows_keys or self.top > 0
+        is_reading = self._is_held or self.shows_keys
         if alert or (is_reading and page.origin != "office"):
             self.unread[page.id] = page
         if not is_reading:
@@ -47,8 +47,14 @@ class Inbox:
 
     def follow(self) -> None:
         """Let the next reply be shown at once."""
-        self._is_held = self.shows_keys = False
-        self.top = 0
+        if self.shows_keys:
+            self.toggle_keys()
+        self._is_held = False
+
+    def scroll_to(self, top: int) -> None:
+        self.top = top
+        if not self.shows_keys:
+            self._is_held = top > 0 or self.shown is not self._newest()
 
     def acknowledge(self) -> None:
         """Mark the page on show as read, and turn to the oldest unread, or else to the newest."""

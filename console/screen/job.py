@@ -50,11 +50,12 @@ class Job:
         """Write the files, and say at the top of the reply's text what became of each."""
         notes = []
         for flag, path in self.outputs.items():
+            name = path.removeprefix(os.path.join(_folder(), ""))
             try:
                 if reply.get(flag) is None:
-                    raise Refusal(f"{path} was not written: this reply has nothing for --{flag}.")
+                    raise Refusal(f"{name} was not written: this reply has nothing for --{flag}.")
                 write_whole(path, reply[flag])
-                notes += wrap(path, "Wrote ")
+                notes += wrap(name, "Wrote ")
             except Refusal as refusal:
                 notes += wrap(refusal.message, "ERROR: ")
                 reply["ok"] = False
@@ -91,7 +92,15 @@ def ending(path: str) -> str:
 
 
 def whole_path(typed: str) -> str:
-    return os.path.abspath(os.path.expanduser(typed.strip("\"'")))
+    return os.path.normpath(os.path.join(_folder(), os.path.expanduser(typed.strip("\"'"))))
+
+
+def _folder() -> str:
+    """The current folder, which may have been removed while the console was open."""
+    try:
+        return os.getcwd()
+    except OSError:
+        return os.curdir
 
 
 def _output_path(flag: str, typed: str, span: Span) -> str:

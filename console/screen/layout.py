@@ -1,5 +1,6 @@
 """Where each part of the screen stands, and its colours."""
 
+import textwrap
 import time
 from typing import TYPE_CHECKING
 
@@ -68,7 +69,10 @@ def lay_out(screen: "Screen") -> Layout:
         return "\n".join(job_rows(session, _size().columns, max(2, _size().rows // 6)))
 
     def hint() -> str:
-        return brief(screen.hint(), max(4, _size().columns))
+        has_room = _size().rows > 10 and not screen.line.complete_state
+        width, most = max(8, _size().columns), 2 if has_room else 1
+        lines = textwrap.wrap(brief(screen.hint(), 400), width, max_lines=most, placeholder="...")
+        return "\n".join(lines)
 
     status = FormattedTextControl(
         lambda: status_line(session, _size().columns, time.time(), bell=screen.bell)
@@ -81,7 +85,7 @@ def lay_out(screen: "Screen") -> Layout:
         ),
         Window(
             FormattedTextControl(hint),
-            height=1,
+            dont_extend_height=True,
             style=lambda: "class:notice" if session.notice else "class:quiet",
         ),
         Window(status, height=1, style="class:status"),

@@ -44,7 +44,7 @@ class Session:
         self.returned: Returned | None = None
         self._numbers = itertools.count(1)
         self._latest: Job | None = None
-        self._watch = Job("WATCH")
+        self._watch: Job | None = None
         self._host_failure = ""
         left, self._after = store.open()
         for job in left:
@@ -63,6 +63,8 @@ class Session:
             if split_head(line).verb == "WATCH":
                 self._watch = job
                 self.connection.command(WATCH, line, stream=True)
+                if self.health.state != "up":
+                    self.notice = "WATCH will start once the daemon answers."
             else:
                 self._send(job)
         except Refusal as refusal:
@@ -81,7 +83,8 @@ class Session:
 
     def stop_watch(self) -> None:
         self.connection.stop_watch()
-        self.watching, self.notice = None, "WATCH has stopped. Alarms still come."
+        self.watching = self._watch = None
+        self.notice = "WATCH has stopped. Alarms still come."
 
     def hear(self, health: Health, messages: list[Message]) -> None:
         self.health = health
@@ -160,15 +163,18 @@ class Session:
         kind = message["type"]
         if message["id"] == ALARMS:
             self._after = message["seq"]
+        elif self._watch is None:
+            return
         elif kind == "watching":
+            self.notice = ""
             self.watching = split_head(self._watch.line).subject.upper() or "ALL"
             if self._watch.id not in self.inbox.pages:
                 text = [*message["text"], "", "Each reply is shown as it comes. Ctrl-C stops."]
                 self.inbox.add(Page(self._watch.id, clean(self._watch.line), text), alert=False)
         elif kind == "reply":
             self.connection.stop_watch()
-            self.watching = None
             self._answer(self._watch, message)
+            self.watching = self._watch = None
         if kind == "event":
             reply = message["reply"]
             if reply["id"] not in self.jobs and reply["id"] not in self.inbox.pages:

@@ -9,7 +9,7 @@ from console.screen.display import clock
 from console.screen.job import Job
 from console.screen.session import Session
 
-_BAR = 16
+_BAR = 10
 _STATES = {
     "starting": "DAEMON STARTING",
     "connecting": "CONNECTING",
@@ -34,9 +34,11 @@ def _job_row(job: Job, session: Session, width: int) -> str:
     elif job.progress is not None:
         fraction, step = job.progress
         doing = f"[{'#' * round(fraction * _BAR):.<{_BAR}}] {fraction:4.0%} {step}"
+    elif job.accepted:
+        doing = "queued or running" if session.health.queued else "running"
     else:
-        doing = "queued or running" if job.accepted else "sending"
-    room = max(10, width * 2 // 5 - 4)
+        doing = "sending"
+    room = max(10, width // 2 - 4)
     return brief(f"{job.number:>2}  {brief(job.line, room):<{room}} {doing}", max(4, width))
 
 
@@ -51,9 +53,9 @@ def advice(session: Session) -> str:
         return "No worker has joined, so jobs wait. Start afos-worker."
     tips = []
     if inbox.shown is not None and inbox.shown.id in inbox.unread and not inbox.shows_keys:
-        tips.append("Enter: acknowledge" + ", next unread" * (len(inbox.unread) > 1))
+        tips += ["Enter: acknowledge"] + ["F7: all"] * (len(inbox.unread) > 1)
     elif inbox.unread:
-        tips.append("Enter: show the unread")
+        tips += ["Enter: show the unread"]
     tips += ["F3 F4: browse", "F5: save"] if inbox.pages else ["Tab: examples"]
     tips += ["F6: cancel"] if session.jobs else []
     return "   ".join([*tips, "F1: keys"])

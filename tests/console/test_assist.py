@@ -4,7 +4,7 @@ import pytest
 
 from afosd.declaration import Declaration, Field
 from afosd.refusal import Refusal
-from console.screen.assist import choices, example, hint
+from console.screen.assist import choices, hint
 from console.screen.job import read_job
 
 PROGRAMS = {
@@ -103,10 +103,6 @@ def test_every_prefix_of_an_untidy_line_has_a_hint_and_choices_that_fit():
         assert hint(line[:end], end, PROGRAMS)
 
 
-def test_a_programs_own_first_usage_is_its_example():
-    assert example(PROGRAMS["WIND"]) == "RUN:WIND EAST/5"
-
-
 def test_flags_are_blanked_so_that_faults_keep_their_place(tmp_path):
     job = read_job("RUN:X --plot=a.PNG @'b --out c.csv' -5/3 --OUT \"old data/d.csv\"")
     assert job.command == "RUN:X              @'b --out c.csv' -5/3"
@@ -136,4 +132,5 @@ def test_a_file_that_was_not_written_makes_the_reply_a_failure(tmp_path):
     read_job("SHOW:a --out a.csv --plot a.png").write_outputs(reply)
     assert (tmp_path / "a.csv").read_bytes() == b"n\n42\n"
     assert not reply["ok"]
-    assert "a.png was not written" in " ".join(" ".join(reply["text"]).split())
+    assert reply["text"][0] == "Wrote a.csv"
+    assert reply["text"][1].startswith("ERROR: a.png was not written")

@@ -65,6 +65,14 @@ def test_ones_own_alarm_is_shown_once_whichever_copy_comes_first(session, order)
     ]
 
 
+def test_news_still_on_its_way_does_not_revive_a_stopped_watch(session):
+    session.submit("WATCH")
+    session.stop_watch()
+    late = [{"type": "watching", "id": WATCH, "seq": 1, "text": []}, event(WATCH, 2, reply("a"))]
+    session.hear(UP, late)
+    assert (session.watching, session.inbox.pages) == (None, {})
+
+
 def test_only_the_latest_command_comes_back_and_only_if_editing_could_mend_it(session):
     first, second = submit(session, "RUN:X 1"), submit(session, "RUN:X 2")
     session.hear(UP, [refused(first, "", "X", Refusal("No.", "bad_value", (6, 7)))])
@@ -105,9 +113,12 @@ def test_the_lamps_and_jobs_fit_however_many_there_are(session):
 def test_a_scrolled_reply_is_not_displaced_and_what_came_meanwhile_is_unread():
     inbox = Inbox()
     inbox.add(Page("long", "HELP", []), alert=False)
-    inbox.top = 5
+    inbox.scroll_to(5)
     inbox.add(Page("next", "STATUS", []), alert=False)
     assert (inbox.shown.id, inbox.top, list(inbox.unread)) == ("long", 5, ["next"])
+    inbox.follow()
+    inbox.add(Page("last", "LIST", []), alert=False)
+    assert (inbox.shown.id, inbox.top) == ("last", 0)
 
 
 def test_a_busy_office_pushes_out_neither_unread_replies_nor_ones_own():

@@ -178,7 +178,7 @@ def test_long_replies_scroll_and_the_screen_follows_a_resize(console):
 
 def test_a_reply_is_saved_and_its_results_are_written(console, office):
     console.type(f"{FZL} --out 'a b.csv'", ENTER)
-    console.see("^Wrote ")
+    console.see("^Wrote a b.csv$")
     assert "freezing_level_ft" in (office.folder / "a b.csv").read_text()
     kept = office.folder / "kept.txt"
     kept.write_text("precious")
@@ -276,7 +276,6 @@ def test_with_an_address_it_waits_there_and_ends_when_its_terminal_closes(afos, 
     console.see("NO DAEMON", STATUS)
     assert not Home(str(office.home)).is_served()
     console.close()
-    console.process.send_signal(signal.SIGHUP)
     assert console.process.wait(30) == 128 + signal.SIGHUP
 
 
