@@ -210,6 +210,12 @@ def test_a_blank_card_parts_stations_that_have_no_number(ask):
     assert [period["mean"] for period in ask("HAIL", deck).data["periods"]] == [0.5, 4]
 
 
+def test_a_digit_punched_to_the_left_is_tens_with_a_warning(ask):
+    reply = ask("HAIL", card(1, 1941, 4, "1 ") + card(1, 1942, 5, 2))
+    assert means(reply)["ANN"] == (2, 6)
+    assert "read as 10" in reply.warnings[0]
+
+
 def test_a_card_whose_months_do_not_add_up_is_pointed_out(ask):
     reply = ask("TSTM", card(1, 1941, 4, 0, annual=9) + card(1, 1942, 5, 0, annual=""))
     assert means(reply)["ANN"] == (2, 7)

@@ -112,6 +112,23 @@ def test_the_same_column_names_are_told_apart_by_their_values(ask, lows, rain, e
     assert facts(ask("NORM", text, "ELEMENT=TMIN")) == expected
 
 
+def test_a_long_row_with_a_spoilt_element_is_named(ask):
+    codes = ["tmin", "TMIN.", *["TMIN"] * 5]
+    rows = [f"{ID},2001010{at + 1},{codes[at]},{value},,,6," for at, value in enumerate(WEEK)]
+    reply = ask("NORM", "\n".join(rows))
+    assert facts(reply) == (6, -0.4, "C")
+    assert "line 2" in reply.warnings[0]
+
+
+def test_a_stray_row_under_the_header_does_not_hide_the_tenths(ask):
+    text = daily("STATION,DATE,TMIN\n,,tenths", [10 * v for v in WEEK], first=[ID])
+    assert facts(ask("NORM", text)) == (7, -3, "C")
+
+
+def test_numbers_too_large_to_fit_are_refused(ask):
+    assert "beyond" in refusal(ask("NORM", "1e308\n-1e308\n1\n2\n3\n", "FILEUNITS=C UNITS=F"))
+
+
 def test_units_that_cannot_be_told_are_asked_for(ask):
     text = daily("STATION,DATE,TMIN", WEEK, first=[ID])
     assert "FILEUNITS=" in refusal(ask("NORM", text))
@@ -189,6 +206,11 @@ def test_a_plain_column_has_no_units_and_its_faults_are_named(ask):
     assert facts(reply) == (7, -3, None)
     assert "line 9" in reply.warnings[0]
     assert reply.text[1] == "Used 7 values, units not stated; left out 2 missing."
+
+
+def test_many_unreadable_cells_are_refused_since_dropping_them_would_skew_the_fit(ask):
+    text = daily("date,tmin", [f"({-v})" if v < 0 else v for v in WEEK * 2])
+    assert "6 rows can't be read" in refusal(ask("NORM", text))
 
 
 def test_a_pressure_that_looks_like_a_missing_code_is_kept(ask):

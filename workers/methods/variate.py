@@ -72,4 +72,5 @@ def _piles_up_at_zero(sample: Floats) -> bool:
     distinct, ties = np.unique(sample, return_counts=True)
     if distinct[0] > 0:
         return bool(sample.mean() < 2 * sample.std() and np.median(sample) < sample.mean())
-    return bool(ties[0] >= max(2, ties[1:].max() + 1, sample.size / 20) and distinct.size > 2)
+    zeros, others = int(ties[0]), int(ties[1:].sum())
+    return zeros > others or (others >= 5 and zeros > max(ties[1:].max(), sample.size / 20))

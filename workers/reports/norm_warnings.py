@@ -59,6 +59,8 @@ def _of_fit(
     sample: Sample, fit: VariateFit, unit: str, options: Mapping[str, object]
 ) -> Iterator[str]:
     webb, summary = fit.webb, fit.summary
+    if sample.kind in ("depth", "speed") and summary.lowest < 0:
+        yield f"A {sample.kind} can't be negative, yet {summary.lowest:g}{unit} was used. Check it."
     if fit.amount and not sample.kind:
         yield (
             "The values pile up at or near zero, so they were taken for an amount, like rain, that "

@@ -55,13 +55,15 @@ def read_deck(name: str, text: str, event: Event) -> tuple[list[StationCounts], 
         else:
             unnumbered += after_blank and not card[2:6].strip()
             station = card[2:6].strip() or f"#{unnumbered}"
-            stations.setdefault(station, []).append(_read_card(name, line, card, doubts))
+            stations.setdefault(station, []).append(read := _read_card(name, line, card))
+            if doubt := _doubt(card.ljust(77), read, event):
+                doubts[line] = f"line {line}: {doubt}"
             after_blank = False
     counts = [_counts(name, station, cards, event) for station, cards in stations.items()]
-    return counts, summarise_faults(name, doubts, most=5) if event == "thunder" else []
+    return counts, summarise_faults(name, doubts, most=5)
 
 
-def _read_card(name: str, line: int, text: str, doubts: dict[int, str]) -> _Card:
+def _read_card(name: str, line: int, text: str) -> _Card:
     card = text.rstrip().ljust(77)
     if not _LAYOUT.fullmatch(card):
         raise Refusal(
@@ -79,13 +81,22 @@ def _read_card(name: str, line: int, text: str, doubts: dict[int, str]) -> _Card
                 f"'{card[start : start + 4]}', but {fault}. Correct the card."
             )
         thunder.append(days)
-    annual, total = _punched(card[72:74]), sum(thunder)
-    if total and not card[72:74].strip():
-        annual = total
-        doubts[line] = f"line {line}: the year's thunder is blank, so the months' sum was used."
-    elif annual != total and card[12:72].strip():
-        doubts[line] = f"line {line}: the months add up to {total}, but the year has {annual}."
+    annual = _punched(card[72:74]) if card[72:74].strip() else sum(thunder)
     return _Card(line, _punched(card[7:11]), [*thunder, annual], _punched(card[75:77]))
+
+
+def _doubt(text: str, card: _Card, event: Event) -> str | None:
+    for start in [75] if event == "hail" else [*range(14, 70, 5), 72]:
+        if re.fullmatch("[1-9] ", text[start : start + 2]):
+            return f"column {start + 2} is blank, so '{text[start]} ' was read as {text[start]}0."
+    *months, annual = card.thunder
+    if event == "hail" or not text[12:72].strip():
+        return None
+    if annual and not text[72:74].strip():
+        return "the year's thunder is blank, so the months' sum was used."
+    if annual != sum(months):
+        return f"the months add up to {sum(months)}, but the year has {annual}."
+    return None
 
 
 def _punched(columns: str) -> int:

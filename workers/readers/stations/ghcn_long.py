@@ -33,8 +33,11 @@ class GhcnLong(Tabular):
     def __init__(self, table: Table, first: int) -> None:
         super().__init__(table, station=first, date=first + 1)
         self._first = first
-        self._elements = np.array(table.texts(first + 2))
-        self.elements = list(filter(_ELEMENT.fullmatch, dict.fromkeys(self._elements.tolist())))
+        codes = [code.upper() for code in table.texts(first + 2)]
+        self._elements = np.array(codes)
+        self.elements = list(filter(_ELEMENT.fullmatch, dict.fromkeys(codes)))
+        odd = np.flatnonzero(~np.isin(self._elements, self.elements)).tolist()
+        self._note({row: f"line {table.lines[row]} has no element code." for row in odd})
 
     def series(self, element: str | None, column: str | None = None) -> Series:
         element = self._listed(element, column)

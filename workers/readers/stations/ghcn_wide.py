@@ -27,7 +27,8 @@ def is_ghcn_wide(table: Table) -> bool:
     station = table.find("station")
     if station is None or table.find("date") is None:
         return False
-    return bool(re.fullmatch(r"(GHCND:)?[A-Z]{2}[\w-]{9}", table.rows[0][station].strip()))
+    codes = (row[station].strip() for row in table.rows[:20])
+    return any(re.fullmatch(r"(GHCND:)?[A-Z]{2}[\w-]{9}", code) for code in codes)
 
 
 class GhcnWide(Plain):
@@ -97,4 +98,4 @@ class GhcnWide(Plain):
     def _known(self, *elements: str) -> Floats:
         columns = [at for at in map(self.table.find, elements) if at is not None]
         values = np.array([self.table.numbers(at, [-9999]).values for at in columns], dtype=float)
-        return values[~np.isnan(values)]
+        return np.asarray(values[np.abs(values) < 1e15])

@@ -46,7 +46,7 @@ def without_codes(values: Floats) -> Floats:
     real = values[~coded & ~np.isnan(values)]
     if not real.size:
         return np.where(coded, np.nan, values)
-    low, high = real.min(), real.max()
+    low, high = float(real.min()), float(real.max())
     margin = high / 2 - low / 2
     return np.where(coded & ((values < low - margin) | (values > high + margin)), np.nan, values)
 

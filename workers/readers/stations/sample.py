@@ -22,6 +22,8 @@ from workers.readers.stations.record import (
     years_of,
 )
 
+_ROUNDING = {("C", "F"): 0.09, ("mm", "in"): 0.002}
+"""Half of one of GHCN's tenths, in the units that US stations read."""
 _POSSIBLE = {"C": (-95, 65), "F": (-139, 149), "K": (178, 338)}
 
 
@@ -89,7 +91,7 @@ def choose_sample(source: Source, choice: Choice) -> Sample:
         station_name=source.station_names().get(station, ""),
         units=new,
         units_basis=", ".join(basis),
-        rounding=0.09 if (unit.name, unit.divisor, new) == ("C", 10, "F") else 0.0,
+        rounding=_ROUNDING.get((unit.name, new), 0.0) if unit.divisor == 10 else 0.0,
         left_out=left_out,
         warnings=source.warnings() + warnings,
     )

@@ -156,11 +156,11 @@ class Tabular(Source):
         return values
 
     def _note(self, faults: dict[int, str]) -> None:
-        """Keep a column's faults for the warnings, unless they are most of it."""
-        if 2 * len(faults) > len(self.table.rows):
+        """Keep a column's faults for the warnings, unless leaving them out could skew the fit."""
+        if len(faults) > max(2, len(self.table.rows) / 100):
             raise Refusal(
-                f"{self.name} {faults[min(faults)]} Most rows are like it. "
-                "Check that this is the right file and column."
+                f"{self.name} {faults[min(faults)]} {len(faults):,} rows can't be read. "
+                "Correct them, or write M for a missing value."
             )
         self._faults |= faults
 

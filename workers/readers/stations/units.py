@@ -83,4 +83,5 @@ def convert(values: NDArray[np.float64], old: str, new: str) -> NDArray[np.float
         fix = f"Choose from {', '.join(others)}" if others else "Leave it out"
         raise Refusal(f"UNITS={new.upper()} can't be had from values in {old}. {fix}.")
     (_, scale, offset), (_, new_scale, new_offset) = _UNITS[old], _UNITS[new]
-    return np.round((values + offset) * scale / new_scale - new_offset, 10)
+    with np.errstate(over="ignore"):
+        return np.round((values + offset) * scale / new_scale - new_offset, 10)
