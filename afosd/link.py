@@ -6,7 +6,7 @@ import time
 from typing import TYPE_CHECKING, Any
 
 from afosd.attachments import read_attachments
-from afosd.protocol import MAX_LINE_BYTES, VERSION, Message, pack, unpack
+from afosd.protocol import MAX_LINE_BYTES, VERSION, Message, pack_request, unpack
 from afosd.refusal import Refusal
 from afosd.transport import Dialer
 
@@ -95,7 +95,7 @@ class Link:
         self._dialer.close()
 
     def _keep(self, id: str, message: Message) -> bytes:
-        frame = pack(message)
+        frame = pack_request(message)
         self.open_bytes += len(frame) - len(self._open.get(id, b""))
         self._open[id] = frame
         return frame

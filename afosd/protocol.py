@@ -12,11 +12,30 @@ MAX_ATTACHMENT_BYTES = 256 * 2**20
 MAX_REPLY_BYTES = 448 * 2**20
 PLOT_FORMATS = ("png", "svg", "pdf")
 
+_BIN_32 = b"\xc6"
+
 Message = dict[str, Any]
 
 
 def pack(message: object) -> bytes:
     return msgpack.packb(message, unicode_errors="replace")
+
+
+def pack_request(message: Message) -> bytes:
+    """As `pack`, but files are joined in whole: msgpack would copy them with Python's lock held,
+    which stops the console's typing."""
+    files = message.get("files")
+    if not files:
+        return pack(message)
+    rest = {name: value for name, value in message.items() if name != "files"}
+    # With `files` last and nil, the final byte is that nil, whose place the real map takes.
+    parts = [pack(rest | {"files": None})[:-1], msgpack.Packer().pack_map_header(len(files))]
+    for path, content in files.items():
+        if isinstance(content, bytes):
+            parts += [pack(path), _BIN_32 + len(content).to_bytes(4, "big"), content]
+        else:
+            parts += [pack(path), pack(content)]
+    return b"".join(parts)
 
 
 def unpack(frame: bytes, most_items: int = -1) -> Message:

@@ -211,7 +211,7 @@ class Dialer:
         return socket
 
     def send(self, frame: bytes) -> None:
-        self._socket.send(frame, _NOW)
+        self._socket.send(frame, _NOW, copy=len(frame) < _LARGE_FRAME_BYTES)
 
     def receive(self, timeout_s: float, wake_fd: int | None = None) -> list[bytes]:
         """Wait for frames, a change of connection, or input on `wake_fd`."""

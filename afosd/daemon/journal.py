@@ -169,10 +169,10 @@ class Journal:
 
     def between(
         self, after: int, until: int, program: str | None, alarms_only: bool
-    ) -> list[tuple[int, str]]:
-        """The number and id of each RUN reply in this stretch."""
+    ) -> list[tuple[int, str, str, float]]:
+        """The number, id, sender and time of each RUN reply in this stretch."""
         return self._db.execute(
-            "SELECT seq, id FROM replies WHERE seq > ? AND seq <= ? "
+            "SELECT seq, id, user, finished FROM replies WHERE seq > ? AND seq <= ? "
             "AND program = ifnull(?, program) AND alarm >= ? ORDER BY seq",
             (after, until, program, alarms_only),
         ).fetchall()

@@ -210,15 +210,14 @@ class Peers:
 
     def _send_events(self, watch: Watch) -> Sent:
         slot, until = watch.slot, min(watch.after + _WATCH_STRIDE, self._journal.last_seq)
-        for seq, id in self._journal.between(watch.after, until, watch.program, watch.alarms_only):
-            reply = unpack(self._journal.reply(id) or b"")
+        found = self._journal.between(watch.after, until, watch.program, watch.alarms_only)
+        for seq, id, user, finished in found:
+            reply = unpack(self._journal.reply(id) or b"") | {"plot": None, "out": None}
             if slot.as_text:
                 frame = f"{reply['id']}  {reply['command']}\n".encode() + _text(reply)
             else:
-                reply |= {"plot": None, "out": None}
-                frame = pack(
-                    {"v": VERSION, "type": "event", "id": slot.id, "seq": seq, "reply": reply}
-                )
+                event = {"seq": seq, "user": user, "finished": finished, "reply": reply}
+                frame = pack({"v": VERSION, "type": "event", "id": slot.id, **event})
             if (sent := slot.peer.door.send(slot.peer.route, frame, slot.envelope)) is not Sent.YES:
                 return sent
             watch.after = seq

@@ -2,6 +2,7 @@
 
 import itertools
 import secrets
+import time
 from typing import NamedTuple
 
 from afosd.declaration import Declaration
@@ -180,6 +181,8 @@ class Session:
             if reply["id"] not in self.jobs and reply["id"] not in self.inbox.pages:
                 page = _page(reply["id"], reply["command"], reply)
                 page.origin = "earlier" if message["seq"] <= self._present else "office"
+                when = time.strftime("%Y-%m-%d %H:%M:%SZ", time.gmtime(message["finished"]))
+                page.lines += ["", clean(f"Sent by {message['user']}; answered {when}.")]
                 self.inbox.add(page, alert=reply["alarm"])
 
     def _answer(self, job: Job, reply: Message) -> None:
