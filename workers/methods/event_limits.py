@@ -14,7 +14,7 @@ _DROP = 3.841459 / 2
 _FEWEST_EVENTS = 5
 _SHAPES = np.geomspace(1e-3, 1e6, 181)
 _KEPT_SHAPES = 32
-_HALVINGS = 30
+_HALVINGS = 20
 
 
 def cumulative_limits(fit: EventFit, days: ArrayLike) -> tuple[Floats, Floats]:

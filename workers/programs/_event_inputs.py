@@ -17,6 +17,8 @@ from workers.readers.stations.record import MONTHS, find_station, step_of
 from workers.readers.stations.weather import WeatherDays, read_weather
 from workers.readers.text import decode
 
+_FIRST_CARDS_BYTES = 16_000
+
 Reading = tuple[list[StationCounts], list[str]]
 """The stations, and warnings."""
 
@@ -50,11 +52,10 @@ def _typed(counts: list[int], period: str) -> StationCounts:
 
 def _read_file(job: Job, file: Attachment, event: Event, label: str) -> Reading:
     dates, decimal, column = map(job.options.get, ("DATES", "DECIMAL", "COLUMN"))
-    text = decode(file)
-    if is_deck(text):
+    if is_deck(decode(replace(file, data=file.data[:_FIRST_CARDS_BYTES]))):
         refuse_table_options(file.name, dates, decimal)
         _refuse_options(job, f"{file.name} is a card deck", "COLUMN", "KEEP")
-        return read_deck(file.name, text, event)
+        return read_deck(file.name, decode(file), event)
     source = open_source(file, dates, decimal)
     if isinstance(source, Plain) and (source.is_summary or step_of(source.dates) != "D"):
         if source.is_summary or source.has_date_column:

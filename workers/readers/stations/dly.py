@@ -61,21 +61,24 @@ class Dly(Source):
             label=element,
             stations=np.repeat(self._stations[rows], real.sum(axis=1)),
             dates=dates[real],
-            values=self._numbers(cells[..., :5], rows)[real],
+            values=self._numbers(cells, rows)[real],
             failed=(cells[..., 6] > _BLANK)[real],
             unit=ghcn_unit(element, "tenths"),
         )
 
-    def _numbers(self, characters: NDArray[np.uint8], rows: NDArray[np.intp]) -> Floats:
-        digit = (characters >= _ZERO) & (characters <= _ZERO + 9)
-        minus = characters == _MINUS
+    def _numbers(self, cells: NDArray[np.uint8], rows: NDArray[np.intp]) -> Floats:
+        # A plane for each of the five columns, since numpy is slow along a short last axis.
+        planes = np.ascontiguousarray(np.moveaxis(cells[..., :5], 2, 0))
+        digit, minus = (planes >= _ZERO) & (planes <= _ZERO + 9), planes == _MINUS
         # Blanks, then perhaps a sign, then digits to the end.
-        ordered = (characters[..., :-1] == _BLANK) | ((digit | minus)[..., :-1] & digit[..., 1:])
-        sound = (ordered.all(axis=2) & digit[..., -1]).all(axis=1)
+        ordered = (planes[:-1] == _BLANK) | ((digit | minus)[:-1] & digit[1:])
+        sound = (ordered.all(axis=0) & digit[-1]).all(axis=1)
         self._check(sound, "a day's value is not a whole number in its five columns", rows)
-        values = np.where(digit, characters - _ZERO, 0) @ 10.0 ** np.arange(4, -1, -1)
-        values[minus.any(axis=2)] *= -1
-        return np.where(values == _MISSING, np.nan, values)
+        values = np.zeros(planes.shape[1:], np.int32)
+        for plane in (planes - _ZERO) * digit:
+            values = 10 * values + plane
+        signed = np.where(minus.any(axis=0), -values, values)
+        return np.where(signed == _MISSING, np.nan, signed)
 
     def _text(self, start: int, stop: int) -> NDArray[np.str_]:
         return self._bytes[:, start:stop].astype(np.uint32).view(f"U{stop - start}").ravel()
