@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.ndimage import map_coordinates
 
-from benchmarks.silent_maps import MONTHLY, REBUILT, SCORED, Maps, load
+from benchmarks.silent_maps import REBUILT, SCORED, Maps, load, monthly_means
 from workers.methods.coefficient_curves import RULES, fill_by_curves
 from workers.methods.fill_scores import Gap, gap_accuracy, score
 from workers.methods.height_model import normal_height_m
@@ -26,7 +26,7 @@ def methods(holed_m: Floats, maps: Maps) -> Iterator[Row]:
     best = fill(holed_m, maps.times)
     yield "default", best, None
     yield "default, undated", fill(holed_m), None
-    yield "CLIM=monthly means", fill(holed_m, maps.times, archive=load(MONTHLY)), None
+    yield "CLIM=monthly means", fill(holed_m, maps.times, archive=monthly_means()), None
     others = {
         "the normal alone": np.where(np.isnan(holed_m), normal_height_m(maps.times), holed_m),
         "the zonal mean": np.where(np.isnan(holed_m), known_mean(holed_m, 2)[..., None], holed_m),
@@ -53,13 +53,17 @@ def with_yesterday(holed_m: Floats, maps: Maps, yesterday: Maps) -> Iterator[Row
 
 
 def table(rows: Iterator[Row], maps: Maps, gap: Gap) -> dict[str, list[float]]:
-    print(f"  {'method':<20}{'error m':>8}{'bias m':>8}{'in 80%':>8}{'R %':>8}")
+    print(f"  {'method':<20}{'error m':>8}{'bias m':>8}{'in 80%':>8}{'R %':>8}{'worst map m':>13}")
     figures = {}
     for name, filled, sectors in rows:
         error, bias, coverage = score(*filled, maps.heights_m, gap.points, pooled=True)
         mean_r = gap_accuracy(sectors or describe(filled.heights_m), maps.heights_m, gap).mean()
         figures[name] = [float(v) for v in (error, bias, 100 * coverage, 100 * mean_r)]
-        print(f"  {name:<20}" + "".join(f"{value:8.1f}" for value in figures[name]))
+        worst_m = score(*filled, maps.heights_m, gap.points, pooled=False).error_m.max()
+        print(
+            f"  {name:<20}" + "".join(f"{value:8.1f}" for value in figures[name]),
+            f"{worst_m:12.0f}",
+        )
     return figures
 
 
@@ -91,7 +95,7 @@ def scattered(maps: Maps) -> None:
 
 def another_climate(maps: Maps) -> None:
     """A world whose stationary waves lie elsewhere, which only its own archive can reveal."""
-    monthly, gap = load(MONTHLY), GAPS["30E-150E"].points
+    monthly, gap = monthly_means(), GAPS["30E-150E"].points
     true_m, archive_m = (np.roll(m.heights_m, 12, -1) for m in (maps, monthly))
     holed_m = np.where(gap, np.nan, true_m)
     print("\nMaps and archive turned 60 degrees east, GAP=30E-150E")

@@ -1,6 +1,6 @@
 """Fit SILENT's climatology and correlations: `python -m benchmarks.silent_fit [--write]`.
 
-The normal and the pattern of the spread come from 360 monthly means. The size of the spread and
+The normal and the pattern of the spread come from 359 monthly means. The size of the spread and
 the correlations come from the 71 rebuilt daily maps. None of the 21 scored maps is read.
 """
 
@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from scipy import linalg, optimize
 
-from benchmarks.silent_maps import MONTHLY, REBUILT, Maps, load
+from benchmarks.silent_maps import REBUILT, Maps, load, monthly_means
 from workers.methods import height_model
 from workers.methods.height_model import Shape, grid_correlation, harmonics, season
 from workers.methods.hemisphere import (
@@ -45,8 +45,9 @@ def evaluate(coefficients: Floats, angles: Floats) -> Floats:
 def fit_climate(monthly: Maps, daily: Maps) -> tuple[Floats, Floats]:
     angles = season(monthly.times + np.timedelta64(15, "D"))
     mean = fit_harmonics(angles, monthly.heights_m, 3, 8)
-    by_month = monthly.heights_m.reshape(-1, 12, *monthly.heights_m.shape[1:])
-    log_spread = fit_harmonics(angles[:12], np.log(by_month.std(0, ddof=1)), 2, 3)
+    months = monthly.times.astype("M8[M]").astype(int) % 12
+    spread_m = np.array([monthly.heights_m[months == m].std(0, ddof=1) for m in range(12)])
+    log_spread = fit_harmonics(angles[:12], np.log(spread_m), 2, 3)
     log_spread[0, :, 0] += np.log(root_mean_square(standardised(daily, mean, log_spread)))
     return mean, log_spread
 
@@ -108,7 +109,7 @@ def source(mean: Floats, log_spread: Floats, shape: Shape) -> str:
 
 def main() -> None:
     daily = load(REBUILT)
-    mean, log_spread = fit_climate(load(MONTHLY), daily)
+    mean, log_spread = fit_climate(monthly_means(), daily)
     shape = fit_shape(daily, standardised(daily, mean, log_spread))
     print(f"{mean.size + log_spread.size} harmonic coefficients\n{shape}")
     text = source(mean, log_spread, shape)

@@ -9,7 +9,6 @@ import xarray as xr
 from benchmarks.common import SHARED_DATA
 from workers.methods.hemisphere import Floats, Times
 
-MONTHLY = ("ncep_monthly_1981_2010",)
 REBUILT = ("rebuilt_contrack_201610", "rebuilt_era5_201411", "rebuilt_era5_202411")
 SCORED = (
     "ecmwf_201804",
@@ -37,3 +36,10 @@ def load(names: tuple[str, ...]) -> Maps:
         np.concatenate([file.time.values for file in files]).astype("M8[s]"),
         np.concatenate([file.z500.values for file in files]).astype(float),
     )
+
+
+def monthly_means() -> Maps:
+    """Those of 1981-2010, less January 1987, in which five of the scored maps fall."""
+    times, heights_m = load(("ncep_monthly_1981_2010",))
+    kept = times.astype("M8[M]") != np.datetime64("1987-01")
+    return Maps(times[kept], heights_m[kept])

@@ -142,3 +142,10 @@ def test_silent_fills_a_deck_and_scores_its_diamond(tmp_path):
         rms(errors[band(30, 150) & DIAMOND]), abs=1
     )
     assert "     +-----+=======================+-----" in "\n".join(reply.text)
+
+
+def test_silent_fills_blank_sectors_but_will_not_score_coefficients(tmp_path):
+    path = save(tmp_path / "a", np.where(band(30, 150), np.nan, example()))
+    path.write_bytes(run(f"RUN:POLY @{path}", out="cards").out)
+    assert run(f"RUN:SILENT @{path}").data["maps"][0]["filled_points"] == 11 * 23
+    assert "can't be scored fairly" in run(f"RUN:SILENT @{path} GAP=170E-90W").error["message"]

@@ -1,8 +1,12 @@
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 import xarray as xr
 
-from benchmarks.silent_maps import MONTHLY, REBUILT, SCORED, load
+from benchmarks.silent_maps import REBUILT, SCORED, load, monthly_means
 from tests.maps.charts import DAY, days, example, heights, rms, save, weather
 from tests.support import programs, run, shared
 from workers.methods.fill_scores import Gap, gap_accuracy, score
@@ -117,6 +121,17 @@ def test_a_bad_gap_is_refused(options, words):
     assert words in run(f"RUN:SILENT EXAMPLE {options}").error["message"]
 
 
+def test_the_examples_need_no_extra():
+    code = (
+        "import sys; sys.modules.update(xarray=None, netCDF4=None, eccodes=None, matplotlib=None)\n"
+        "from tests.support import run\n"
+        "assert run('RUN:POLY EXAMPLE').ok and run('RUN:SILENT EXAMPLE', out='nc').ok"
+    )
+    assert (
+        subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2]).returncode == 0
+    )
+
+
 def test_a_method_that_cannot_use_a_prior_says_so(tmp_path):
     reply = run(f"RUN:SILENT EXAMPLE METHOD=LINEAR PRIOR=@{save(tmp_path / 'a.nc', example())}")
     assert "can't use PRIOR=" in reply.error["message"]
@@ -127,7 +142,8 @@ def test_the_default_beats_its_rivals_on_real_maps_that_the_fit_never_saw(gap):
     shared("maps")
     times, truth = load(SCORED)
     assert len(times) == 21
-    assert not np.isin(times, load(MONTHLY + REBUILT).times).any()
+    fitted = np.append(monthly_means().times, load(REBUILT).times)
+    assert not np.isin(times.astype("M8[M]"), fitted.astype("M8[M]")).any()
     holed = np.where(gap.points, np.nan, truth)
     filled = fill(holed, times)
     scores = score(*filled, truth, gap.points, pooled=True)

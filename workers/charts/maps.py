@@ -19,6 +19,7 @@ from workers.methods.hemisphere import (
     Mask,
     Times,
     along_latitudes,
+    bridged,
     known_mean,
     silent_points,
 )
@@ -51,8 +52,8 @@ def poly_chart(
     first = shown[0]
     figure, chart, graphs = _page(f"500 mb height (m), {period(times[first : first + 1])}")
     keys = [
-        *_shade(chart, silent_points(heights_m)[first], "Unknown"),
-        _contours(chart, _whole(heights_m)[first], "As given", OBSERVED, "-"),
+        *_shade(chart, silent_points(heights_m[[first]])[0], "Unknown"),
+        _contours(chart, bridged(heights_m[[first]])[0], "As given", OBSERVED, "-"),
         _contours(chart, rebuilt_m[first], "Reconstructed", PUBLISHED, "--"),
     ]
     _legend(chart, keys)
@@ -75,18 +76,13 @@ def silent_chart(filled: Filled, picture_format: str) -> bytes:
     lines = [_Curves("Known and filled", colour, "-", _curves(filled.sectors, slice(None)))]
     if verdict := filled.verdict:
         near = np.roll(verdict.gap.points, 1, 1) | np.roll(verdict.gap.points, -1, 1)
-        true_m = np.where(near | verdict.gap.points, _whole(verdict.true_m).mean(0), np.nan)
+        true_m = np.where(near | verdict.gap.points, bridged(verdict.true_m).mean(0), np.nan)
         keys.append(_contours(chart, true_m, "Blanked truth", OBSERVED, "--"))
         truth = _curves(describe(verdict.true_m), slice(None))
         lines.insert(0, _Curves("Blanked truth", OBSERVED, "--", truth))
     _legend(chart, keys)
     _graphs(graphs, lines, 30, filled.touched.max(0))
     return render(figure, picture_format)
-
-
-def _whole(heights_m: Floats) -> Floats:
-    """With a card deck's skipped points bridged, so that it can be contoured."""
-    return np.where(silent_points(heights_m), np.nan, along_latitudes(heights_m))
 
 
 def _xy(lat_deg: Any, lon_deg: Any) -> tuple[Floats, Floats]:
@@ -145,10 +141,10 @@ def _smooth(heights_m: Floats) -> Floats:
     """Cubic splines through the grid's points, at every degree. Holes stay holes."""
     where = np.meshgrid((70 - _FINE_LATS) / 5 + 3, _FINE_LONS / 5, indexing="ij")
     padded = np.pad(heights_m, ((3, 3), (0, 0)), "reflect", reflect_type="odd")
-    bridged = np.nan_to_num(along_latitudes(padded), nan=float(known_mean(heights_m)))
+    whole = np.nan_to_num(along_latitudes(padded), nan=float(known_mean(heights_m)))
     fine, unknown = (
         map_coordinates(values, where, order=order, mode="grid-wrap")
-        for values, order in ((bridged, 3), (np.isnan(padded) * 1.0, 1))
+        for values, order in ((whole, 3), (np.isnan(padded) * 1.0, 1))
     )
     return np.where(unknown > 0, np.nan, fine)
 

@@ -12,7 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from workers import Refusal
 from workers.methods.height_model import harmonics
-from workers.methods.hemisphere import Floats, along_latitudes, as_maps, known_mean
+from workers.methods.hemisphere import (
+    Floats,
+    along_latitudes,
+    as_maps,
+    bridged,
+    known_mean,
+    silent_points,
+)
 from workers.methods.polynomials import SECTORS, Sectors, describe, reconstruct
 
 __all__ = ["RULES", "CurveFill", "fill_by_curves"]
@@ -64,7 +71,7 @@ def fill_by_curves(heights_m: ArrayLike, rule: str = "WAVES") -> CurveFill:
     sectors = Sectors(
         30, mean_m, cross_mean_m, np.abs(s_m), np.abs(sc_m), u_m, known.r_squared, known.error_m
     )
-    return CurveFill(np.where(np.isnan(maps), reconstruct(sectors), maps), sectors)
+    return CurveFill(np.where(silent_points(maps), reconstruct(sectors), bridged(maps)), sectors)
 
 
 def _carry(curves: Floats, rule: str) -> Floats:

@@ -31,7 +31,7 @@ def in_season(times: Times, middle: Any) -> Mask:
 def learn(times: Times, maps_m: Floats, middle: Times, correlations: Floats) -> Lesson:
     """Move the normal and the fitted correlations towards those of the maps in season.
 
-    The mean departure d is kept in the share 1 - noise / |d|^2 (James and Stein 1961), so a week
+    The mean departure d is kept in the share 1 - noise / |d|^2 (James-Stein shrinkage), so a week
     of unusual weather is not taken for a climate.
     """
     chosen = in_season(times, middle)

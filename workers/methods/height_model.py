@@ -61,10 +61,10 @@ def normal_height_m(times: Any) -> Floats:
     """The 1981-2010 normal map for each time; the annual mean for NaT.
 
     It is a sum of zonal waves 0 to 8 times annual harmonics 0 to 3 on each latitude, fitted to
-    the monthly means of the NCEP/NCAR reanalysis (Kalnay et al. 1996).
+    the monthly means of the NCEP/NCAR reanalysis, from NOAA PSL.
 
-    >>> round(normal_height_m(["2026-01-15"])[0, 4, 0], -1).item()  # 50N 0E
-    5520.0
+    >>> normal_height_m("2026-01-15")[0, ::5, 0].round(-2)  # 70N, 45N and 20N, at 0E
+    array([5200., 5600., 5800.])
     """
     return _in_season(_MEAN_M, times)
 

@@ -43,6 +43,11 @@ def silent_points(maps: Floats) -> Mask:
     return np.asarray(unknown & ~(deck & flanked))
 
 
+def bridged(maps: Floats) -> Floats:
+    """With the points that a card deck skips put halfway between their neighbours."""
+    return np.where(silent_points(maps), np.nan, along_latitudes(maps))
+
+
 def as_maps(heights_m: ArrayLike) -> Floats:
     """One map or many, as floats of shape (maps, 11, 72) with NaN where unknown."""
     maps: Floats = np.ma.filled(np.ma.asarray(heights_m, dtype=float), np.nan)

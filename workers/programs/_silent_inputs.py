@@ -55,6 +55,11 @@ def parse_gap(text: str) -> Gap:
 
 def blanked(job: Job, source: Source, gap: Gap) -> Source:
     """The maps without the gap. Stations inside it are withheld from the analysis too."""
+    if source.punched:
+        raise Refusal(
+            f"{source.name} holds coefficients, whose sectors overlap the gap's edges, so GAP= "
+            "can't be scored fairly. Use the heights themselves, or leave GAP= out."
+        )
     if source.stations:
         inside = between(source.stations.lon_deg, *gap)
         source = analysed(job, source.name, source.stations, withheld=inside)

@@ -33,7 +33,7 @@ def poly_text(times: Times, sectors: Sectors, rebuilt_m: Floats, notes: list[str
         f"500 MB POLYNOMIALS for {period(times)}, in {sectors.width_deg}-degree sectors",
         *_headline(summary),
         "",
-        f"Reconstructed map for {period(times[first : first + 1])}",
+        f"Reconstructed heights for {period(times[first : first + 1])}",
         *printer_map(rebuilt_m[first]),
         "",
         *tables,

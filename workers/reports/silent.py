@@ -79,7 +79,7 @@ class Filled:
     @property
     def title(self) -> str:
         """Of the one map that is drawn."""
-        return f"{'Filled map for' if len(self.times) == 1 else 'Mean of'} {period(self.times)}"
+        return f"{'Filled heights for' if len(self.times) == 1 else 'Mean of'} {period(self.times)}"
 
 
 def silent_text(filled: Filled, notes: list[str]) -> list[str]:
