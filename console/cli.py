@@ -72,8 +72,10 @@ def _run(flags: argparse.Namespace, line: str | None) -> int:
                 printer.show_event(reply)
         elif line is not None:
             reply = client.run(line, plot=_ending(flags.plot), out=_ending(flags.out))
-            printer.show(reply)
-            printer.save(reply, plot=flags.plot, out=flags.out)
+            try:
+                printer.show(reply)
+            finally:  # The files are wanted even if the text's reader has gone, as `head` does.
+                printer.save(reply, plot=flags.plot, out=flags.out)
     return DONE if printer.all_ok else REFUSED
 
 

@@ -1,6 +1,7 @@
 """A worker process: announce the programs, then run the jobs that the daemon sends."""
 
 import contextlib
+import gc
 import importlib
 import os
 import queue
@@ -53,6 +54,8 @@ class Worker:
             self._chores.put(self._preload)
 
     def serve(self) -> NoReturn:
+        # A large reply is millions of lists with no cycles, which the collector would walk often.
+        gc.set_threshold(50_000)
         greeted = 0
         while True:
             # If this loop ever sticks, the kernel ends the process and the supervisor replaces it.

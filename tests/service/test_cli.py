@@ -112,6 +112,14 @@ def test_out_may_replace_its_own_input_whose_path_has_spaces(served, tmp_path):
     assert table.read_text(encoding="utf-8-sig").splitlines()[1].startswith("1012,3050,5700,11000")
 
 
+def test_out_is_written_even_if_nobody_reads_the_text(served, tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = ("RUN:FZL 1005/3250/6100", "--out", tmp_path / "level.csv")
+    assert served.popen("afos", *command, stdout=writer).wait(60) == 128 + signal.SIGPIPE
+    assert "19500" in (tmp_path / "level.csv").read_text()
+
+
 def test_a_failed_command_leaves_the_old_output_alone(served, tmp_path):
     (tmp_path / "old.csv").write_text("kept")
     assert served.afos("RUN:FZL @absent.csv", "--out", tmp_path / "old.csv").returncode == 1
