@@ -38,9 +38,9 @@ def score(fit: Callable[[Floats], Distribution], pairs: list[Pair]) -> tuple[Flo
         low, high = quantiles = fitted.quantile(TAILS)
         losses.append(quantile_loss(quantiles, TAILS, later))
         beyond.append([(later < low).mean(), (later > high).mean()])
-        # As a user would see it: a chance that rounds to 0 or to 1 counts as a zero.
-        chances = fitted.below([later.min(), later.max()])
-        zeros += bool(chances[0] == 0 or chances[1] == 1)
+        # The best estimate never returns exactly 0, so a chance lost in rounding counts as one.
+        rarest = min(fitted.below([later.min()])[0], fitted.above([later.max()])[0])
+        zeros += bool(rarest < 1e-16)
     return np.array(losses), np.mean(beyond, axis=0), zeros
 
 

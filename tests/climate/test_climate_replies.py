@@ -55,6 +55,12 @@ def test_the_gap_shows_a_sample_with_two_humps():
     assert any("fits poorly" in warning for warning in reply.warnings)
 
 
+@pytest.mark.parametrize(("extreme", "warned"), [(-8888, True), (88, True), (15, False)])
+def test_a_value_far_from_all_the_others_is_pointed_out(extreme, warned):
+    reply = run(f"RUN:NORM -4/-2/0/1/3/4/6/9/{extreme}")
+    assert any(f"{extreme} stands far" in warning for warning in reply.warnings) == warned
+
+
 def test_out_gives_each_value_in_order_with_its_z(ask):
     values = [3, -8, 5, 5, 1, -2]
     text = "date,tmin_c\n" + "".join(f"2001-01-0{d},{v}\n" for d, v in enumerate(values, 1))
@@ -79,7 +85,11 @@ def test_more_than_five_days_in_july_is_answered_first():
 
 @pytest.mark.parametrize(
     ("counts", "model", "words"),
-    [("0/0/0/0", "none", "Every count is zero"), ("4/4/4/4/4", "poisson", "below the mean")],
+    [
+        ("0/0/0/0", "none", "Every count is zero"),
+        ("4/4/4/4/4", "poisson", "below the mean"),
+        ("20/28/25/19/30 PERIOD=JUL", "poisson", "more days than there are"),
+    ],
 )
 def test_counts_that_suit_neither_model_are_answered_with_a_warning(counts, model, words):
     reply = run(f"RUN:HAIL {counts}")
@@ -101,6 +111,7 @@ def test_counts_that_suit_neither_model_are_answered_with_a_warning(counts, mode
         ("TSTM 3/1.5/2", "whole number"),
         ("TSTM 3/40 PERIOD=JUL", "only 31 days"),
         ("TSTM 3/4 PERIOD=SUMMER", "JAN to DEC"),
+        ("TSTM 3/4 PERIOD=JUN,JUL", "give one PERIOD="),
         ("TSTM EXAMPLE PERIOD=ANN", "no counts for ANN"),
     ],
 )

@@ -79,7 +79,8 @@ def test_years_without_thunder_reports_are_not_zeros_unless_kept(ask, record):
     text = record(thunder={2000: 0, 2001: 1, 2002: 0})
     reply = ask("TSTM", text)
     assert (means(reply)["ANN"], means(reply)["JAN"]) == ((17, 20), (17, 0))
-    assert "left out 3: 2000-2002" in reply.text[1]
+    assert reply.text[1] == "Used 17 years (1995-1999, 2003-2014); left out 3 (2000-2002)."
+    assert "from 1995-2014" in ask("TSTM", text, "YEARS=1800").error["message"]
     assert "KEEP=2000-2002" in reply.warnings[0]
     assert means(ask("TSTM", text, "KEEP=2001"))["ANN"][0] == 18
     assert means(ask("TSTM", text, "KEEP=all"))["ANN"] == (20, 17.05)
@@ -115,6 +116,29 @@ def test_false_hail_is_told_by_the_counts_not_by_the_calendar(ask, record):
 def test_a_month_without_a_record_costs_only_that_month_and_its_year(ask, record):
     found = means(ask("TSTM", record(shut=[(2003, 3)])))
     assert (found["MAR"][0], found["JUL"][0], found["ANN"][0]) == (19, 20, 19)
+
+
+def test_a_station_that_never_notes_thunder_is_not_a_quiet_one(ask, record):
+    blind = [line for line in record().splitlines(keepends=True) if line[17:19] != "WT"]
+    text = record() + "".join(blind).replace("USW00000001", "USC00000002")
+    for program in ("TSTM", "HAIL"):
+        reply = ask(program, text, "PERIOD=ANN")
+        assert [period["station"] for period in reply.data["periods"]] == ["USW00000001"]
+        assert "USC00000002: Left out all or part of 1995-2014" in " ".join(reply.warnings)
+    assert means(ask("TSTM", text, "STATION=USC00000002 KEEP=ALL"))["ANN"] == (20, 0)
+
+
+def test_quiet_years_at_the_ends_count_in_a_download_of_weather_types_alone(ask, record):
+    lines = record(hail={1995: 0, 2014: 0}).splitlines(keepends=True)
+    text = "".join(line for line in lines if "TMAX" not in line)
+    assert means(ask("HAIL", text))["ANN"] == (20, 1.8)
+
+
+def test_the_first_20_lines_give_every_periods_chances(ask, record):
+    lines = ask("TSTM", record()).text[:20]
+    # Poisson with mean 20: at most 25 days has a chance of .888, and at most 26 of .922.
+    assert lines[17].split()[:5] == ["ANN", "20", "20.00", ">99.99%", "26"]
+    assert lines[5].split()[:5] == ["JAN", "20", "0.00", "0%", "0"]
 
 
 def test_a_file_without_the_element_is_refused(ask, dly_line):
@@ -161,6 +185,19 @@ def test_monthly_columns_are_added_up_and_hail_has_its_own(ask):
     assert means(ask("HAIL", text, "YEARS=1991-1992")) == {"ANN": (2, 2)}
 
 
+def test_a_columns_name_gives_its_month_and_its_event(ask):
+    text = "year,July thunder days,tstm_aug,hail_jul\n1991,4,8,0\n1992,6,10,2\n"
+    assert means(ask("TSTM", text)) == {"JUL": (2, 5), "AUG": (2, 9)}
+    assert means(ask("HAIL", text)) == {"JUL": (2, 1)}
+    assert means(ask("TSTM", "year,total days\n1991,4\n1992,6\n", "PERIOD=MAY")) == {"MAY": (2, 5)}
+
+
+def test_month_numbers_in_a_header_are_not_counts(ask):
+    text = f"Year,{','.join(map(str, range(1, 13)))}\n1991{',1' * 12}\n1992{',2' * 12}\n"
+    assert means(ask("TSTM", text))["ANN"] == (2, 18)
+    assert means(ask("TSTM", text, "COLUMN=7")) == {"JUL": (2, 1.5)}
+
+
 def test_a_row_for_each_month_is_turned_into_columns(ask):
     text = "year,month,count\n1991,Jun,2\n1991,7,4\n1992,7,6\n"
     assert means(ask("TSTM", text)) == {"JUN": (1, 2), "JUL": (2, 5)}
@@ -175,6 +212,7 @@ def test_a_row_for_each_month_is_turned_into_columns(ask):
         ("year,Jun\n1991,3\n1992,31\n", "JUN has only 30 days"),
         ("year,days\n1991,3\n1991,4\n", "line 3 repeats"),
         ("year,hail\n1991,3\n1992,4\n", "no column of thunder"),
+        ("year,Jul_a,Jul_b\n1991,3,1\n1992,4,1\n", "COLUMN="),
         ("year,a,b\n1991,3,1\n1992,4,1\n", "COLUMN="),
     ],
 )

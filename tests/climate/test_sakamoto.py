@@ -32,7 +32,8 @@ def test_table_10_is_reproduced():
 
 
 def test_table_11_is_reproduced():
-    reply = run("RUN:HAIL EXAMPLE")
+    winnemucca = np.repeat(np.arange(8), [3, 8, 7, 5, 3, 2, 1, 1])
+    reply = run("RUN:HAIL " + "/".join(map(str, winnemucca)))
     (period,) = reply.data["periods"]
     printed = [0.0907, 0.3084, 0.5697, 0.7787, 0.9041, 0.9643, 0.9884, 0.9967]
     assert (period["model"], period["mean"], round(period["variance"], 3)) == (
@@ -43,6 +44,13 @@ def test_table_11_is_reproduced():
     assert period["cumulative"][:8] == pytest.approx(printed, abs=5.1e-5)
     exactly = [line.split()[1] for line in reply.text if line[:4].strip().isdigit()]
     assert " ".join(exactly) == ".0907 .2177 .2613 .2090 .1254 .0602 .0241 .0083"
+
+
+def test_elys_hail_is_that_of_tables_7_and_9():
+    (period,) = run("RUN:HAIL EXAMPLE METHOD=1972").data["periods"]
+    printed = ".044 .147 .292 .450 .596 .717 .809 .876 .922 .952 .971 .983 .990 .994 .997"
+    assert (round(period["mean"], 2), round(period["variance"], 2)) == (4.27, 7.24)
+    assert period["cumulative"][:15] == pytest.approx(list(map(float, printed.split())), abs=5e-4)
 
 
 def test_elys_models_and_shapes_are_those_of_tables_1_and_12():

@@ -61,6 +61,7 @@ def test_months_and_years_choose_the_days(ask, dly_line):
         for m in (1, 2, 12)
     ]
     assert facts(ask("NORM", "".join(lines), "MONTH=december,1 YEARS=2001,2003")) == (28, 26.2, "C")
+    assert facts(ask("NORM", "".join(lines), "MONTH=Nov-Jan YEARS=2001,2003")) == (28, 26.2, "C")
     assert "2001-01-01 to 2003-12-07" in refusal(ask("NORM", "".join(lines), "YEARS=1990"))
 
 
@@ -86,7 +87,8 @@ def test_overlapping_downloads_count_once_and_conflicts_are_refused(ask, dly_lin
 def test_a_missing_element_is_refused_with_those_on_offer(ask, dly_line):
     text = dly_line(2001, 1, "TMAX", WEEK) + dly_line(2001, 1, "PRCP", [0])
     assert "no element TMIN" in refusal(ask("NORM", text, "ELEMENT=TMIN"))
-    assert "TMAX, PRCP" in refusal(ask("NORM", text))
+    text = "".join(dly_line(2001, 1, code, [1]) for code in ("WT03", "WSF2", "EVAP")) + text
+    assert refusal(ask("NORM", text)).endswith("from TMAX, PRCP; also EVAP, WSF2.")
 
 
 @pytest.mark.parametrize(
@@ -141,6 +143,32 @@ def test_a_quality_flag_in_the_attributes_leaves_the_value_out(ask):
     flags = ['",,W"'] * 6 + ['",I,W"']
     text = daily("STATION,DATE,TMIN,TMIN_ATTRIBUTES", [10 * v for v in WEEK], flags, first=[ID])
     assert facts(ask("NORM", text)) == (6, -4.5, "C")
+    no_station = text.replace("STATION,", "").replace(f"{ID},", "")
+    assert facts(ask("NORM", no_station)) == (6, -4.5, "C")
+
+
+def test_whole_degrees_outside_the_us_could_be_c_or_f(ask):
+    def download(station):
+        return daily("STATION,NAME,DATE,TMIN", WEEK * 4, first=[station, "TOWN"])
+
+    assert facts(ask("NORM", download(ID))) == (28, -3, "F")
+    assert "FILEUNITS=" in refusal(ask("NORM", download("CA001234567")))
+
+
+def test_snow_with_fractions_is_in_inches(ask):
+    text = daily("STATION,DATE,SNOW", [0, 0.5, 1, 2.5, 3, 7], first=[ID])
+    assert facts(ask("NORM", text))[2] == "in"
+
+
+@pytest.mark.parametrize(
+    ("extra", "units"), [([61, 65, 70], "F"), ([99], None), ([61, 65, 70, -117], None)]
+)
+def test_a_slip_or_tenths_do_not_pass_for_f(ask, extra, units):
+    assert facts(ask("NORM", daily("date,tmin", WEEK + extra)))[2] == units
+
+
+def test_minus_99_is_missing_even_where_temperatures_range_widely(ask):
+    assert facts(ask("NORM", daily("date,tavg_f", [-45, 0, 20, 40, 85, -99]))) == (5, 20, "F")
 
 
 def test_several_stations_need_a_choice(ask):

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from workers import Refusal
 from workers.charts.canvas import OBSERVED, PUBLISHED, new_figure, render
 from workers.readers.stations.counts import Event
+from workers.reports.climate import year_summary
 from workers.reports.events import DAYS, MODELS, PeriodAnswer, StationAnswer, title
 
 _MOST_PANELS = 30
@@ -19,7 +20,7 @@ def events_chart(answers: list[StationAnswer], event: Event, picture_format: str
     """A panel for each period of one station, or for each station's last period asked for."""
     if len(answers) == 1:
         panels = [(period.name, period) for period in answers[0].periods]
-        heading = title(answers[0], event)
+        heading = title(answers[0], event) + _years(answers[0])
     else:
         panels = [(f"{s.counts.station} {s.periods[-1].name}", s.periods[-1]) for s in answers]
         heading = f"{DAYS[event].capitalize()} at {len(answers)} stations"
@@ -43,6 +44,11 @@ def events_chart(answers: list[StationAnswer], event: Event, picture_format: str
     for axes in figure.axes[(down - 1) * across :]:
         axes.set_xlabel(DAYS[event].capitalize())
     return render(figure, picture_format)
+
+
+def _years(station: StationAnswer) -> str:
+    known = [period.years for period in station.periods if period.years is not None]
+    return f", {year_summary(np.concatenate(known))}" if known else ""
 
 
 def _draw(axes: Axes, name: str, period: PeriodAnswer) -> None:

@@ -1,7 +1,8 @@
 """The EXAMPLE counts, recovered from the observed columns of Sakamoto (1972), Tables 3 and 9.
 
-He printed how many years had 0, 1, 2 ... days, not which years. So Ely's months can't be added up
-to years, and its annual columns, for thunder and for hail, are too coarse or conflict.
+He printed how many years had 0, 1, 2 ... days, not which years, so the months can't be added up.
+Table 9's hail column begins .000 .100 .100 .233, having slipped down a row. With .100 .100 .233
+.367 it gives Table 7's mean and variance and all 15 computed chances; no other beginning does.
 """
 
 import numpy as np
@@ -22,13 +23,13 @@ _ELY_THUNDER = {
     "NOV": (21, 8, 1),
     "DEC": (24, 4, 2),
 }
-_WINNEMUCCA_HAIL = {"ANN": (3, 8, 7, 5, 3, 2, 1, 1)}
+_ELY_HAIL = {"ANN": (3, 0, 4, 4, 8, 5, 1, 1, 1, 1, 1, 1)}
 
 
 def example_counts(event: Event) -> StationCounts:
-    town, table = ("Ely", _ELY_THUNDER) if event == "thunder" else ("Winnemucca", _WINNEMUCCA_HAIL)
+    table = _ELY_THUNDER if event == "thunder" else _ELY_HAIL
     periods = {
         period: np.repeat(np.arange(len(years), dtype=float), years)
         for period, years in table.items()
     }
-    return StationCounts(f"{town}, Nevada, 1941-1970", None, periods)
+    return StationCounts("Ely, Nevada, 1941-1970", None, periods)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workers.methods.event_screening import Mask, false_hail_years, unobserved_months
 from workers.program import Attachment, Job, Refusal
@@ -13,7 +14,7 @@ from workers.readers.stations.count_table import read_count_table
 from workers.readers.stations.counts import Event, StationCounts, count_fault
 from workers.readers.stations.forms import open_source, refuse_table_options
 from workers.readers.stations.plain import Plain
-from workers.readers.stations.record import MONTHS, find_station, step_of
+from workers.readers.stations.record import MONTHS, find_station, step_of, year_spans
 from workers.readers.stations.weather import WeatherDays, read_weather
 from workers.readers.text import decode
 
@@ -37,7 +38,7 @@ def read_counts(job: Job, event: Event, periods: list[str]) -> Reading:
         chosen = find_station(job.file.name, job.options["STATION"], names)
         stations = [station for station in stations if station.station == chosen]
     if years := years_in(job, "YEARS"):
-        stations = [_in_years(job.file.name, station, years) for station in stations]
+        stations = _in_years(job.file.name, stations, years)
     return stations, warnings
 
 
@@ -91,6 +92,8 @@ def _screen(event: Event, days: WeatherDays) -> dict[str, Mask]:
     if event == "hail":
         false = false_hail_years(days.years, days.events, days.covered)
     unobserved = unobserved_months(days.events, days.thunder, days.other, days.covered, false)
+    if not days.ever_noted:
+        unobserved = days.covered
     return {
         "false_hail": false[:, None] & days.covered,
         "not_observed": unobserved & ~false[:, None],
@@ -110,13 +113,19 @@ def _kept(job: Job, days: WeatherDays) -> Mask:
     return np.isin(days.years, years_in(job, "KEEP"))
 
 
-def _in_years(file_name: str, station: StationCounts, years: list[int]) -> StationCounts:
-    if station.years is None:
-        raise Refusal(f"{file_name} doesn't give its years, so YEARS= can't apply. Leave it out.")
-    rows = np.isin(station.years, years)
+def _in_years(name: str, stations: list[StationCounts], years: list[int]) -> list[StationCounts]:
+    held = [station.years for station in stations if station.years is not None]
+    if len(held) < len(stations):
+        raise Refusal(f"{name} doesn't give its years, so YEARS= can't apply. Leave it out.")
+    if not np.isin(every := np.concatenate(held), years).any():
+        raise Refusal(f"{name} has none of those years. Choose YEARS= from {year_spans(every)}.")
+    return [_rows(s, own, np.isin(own, years)) for s, own in zip(stations, held, strict=True)]
+
+
+def _rows(station: StationCounts, years: NDArray[np.int64], rows: Mask) -> StationCounts:
     return replace(
         station,
-        years=station.years[rows],
+        years=years[rows],
         periods={period: counts[rows] for period, counts in station.periods.items()},
         left_out={cause: months[rows] for cause, months in station.left_out.items()},
     )

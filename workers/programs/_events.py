@@ -70,10 +70,10 @@ def _fit_station(
 ) -> StationAnswer:
     if absent := [period for period in wanted if period not in counts.periods]:
         source = job.file.name if job.file else "EXAMPLE" if job.example else "What was typed"
-        raise Refusal(
-            f"{source} has no counts for {absent[0]}. "
-            f"Choose PERIOD= from {', '.join(counts.periods)}."
-        )
+        fix = f"Choose PERIOD= from {', '.join(counts.periods)}."
+        if len(wanted) > len(counts.periods) == 1:
+            fix = "It is one series, so give one PERIOD=."
+        raise Refusal(f"{source} has no counts for {absent[0]}. {fix}")
     asked = [period for period in PERIODS if period in (wanted or counts.periods)]
     periods = [
         _fit_period(counts, period, as_1972, reach)
@@ -97,7 +97,7 @@ def _fit_period(counts: StationCounts, period: str, as_1972: bool, reach: int) -
 
 
 def _nothing(station: StationAnswer, event: Event) -> Refusal:
-    causes = " ".join(left_out_sentences(station, event)) or "Check YEARS= and the file."
+    causes = " ".join(left_out_sentences(station, event)) or "Every count is missing."
     return Refusal(f"No year is left to fit. {causes}")
 
 

@@ -60,7 +60,7 @@ def _read(job: Job) -> Sample:
         element=options["ELEMENT"].upper() if "ELEMENT" in options else None,
         column=options.get("COLUMN"),
         station=options.get("STATION"),
-        months=[_month(text) for text in options.get("MONTH", [])],
+        months=[month for text in options.get("MONTH", []) for month in _months(text)],
         years=years_in(job, "YEARS"),
         units=options.get("UNITS"),
         file_units=options.get("FILEUNITS"),
@@ -77,14 +77,17 @@ def _read(job: Job) -> Sample:
     return choose_sample(Typed(job.fields["value"]), choice)
 
 
-def _month(text: str) -> int:
-    month = month_number(text)
-    if month is None:
+def _months(text: str) -> list[int]:
+    """One month, or a span such as DEC-FEB."""
+    ends = text.split("-", 1)
+    first, last = month_number(ends[0]), month_number(ends[-1])
+    if first is None or last is None:
         raise Refusal(
-            f"MONTH can't be '{brief(text)}'. Give JAN to DEC or 1 to 12, with commas for several.",
+            f"MONTH can't be '{brief(text)}'. Give a name or a number from 1 to 12, a list such "
+            "as JAN,JUL, or a span such as DEC-FEB.",
             "bad_value",
         )
-    return month
+    return [(first - 1 + step) % 12 + 1 for step in range((last - first) % 12 + 1)]
 
 
 def _fit(job: Job, sample: Sample) -> VariateFit:

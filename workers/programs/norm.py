@@ -14,10 +14,10 @@ DECLARATION = Declaration(
         "as in Webb (1977, NWS WR-122). Beside it stands a best estimate, the smoothed sample, "
         "which is better in the tails and calls no temperature impossible."
     ),
-    fields=(Field("value", "sample's values, five or more", many=True),),
+    fields=(Field("value", "values to fit, five or more", many=True),),
     options=(
         Field("ELEMENT", "what to read: TMIN, TMAX, TAVG, PRCP, SNOW or another code", "text"),
-        Field("MONTH", "months to use, such as JAN or DEC,JAN,FEB", "text", many=True),
+        Field("MONTH", "months to use, such as JAN or DEC-FEB", "text", many=True),
         YEARS,
         STATION,
         COLUMN,

@@ -2,7 +2,11 @@
 
 import unicodedata
 
+import numpy as np
+from numpy.typing import NDArray
+
 from afosd.text import brief
+from workers.readers.stations.record import year_spans
 
 
 def percent(chance: float) -> str:
@@ -23,6 +27,18 @@ def place(station: str, name: str) -> str:
     words = f"{brief(name, 60)} ({brief(station)})" if name and station else brief(name or station)
     letters = (c for c in unicodedata.normalize("NFKD", words) if not unicodedata.combining(c))
     return f" at {''.join(letters).encode('ascii', 'replace').decode()}" if words else ""
+
+
+def year_summary(years: NDArray[np.int64]) -> str:
+    """The years for a heading: their spans if few, or else their number.
+
+    >>> year_summary(np.array([1951, 1952, 1960])), year_summary(np.arange(1951, 1960, 2))
+    ('1951-1952, 1960', '5 years of 1951-1959')
+    """
+    spans = year_spans(years)
+    if spans.count(",") < 3:
+        return spans
+    return f"{np.unique(years).size} years of {years.min()}-{years.max()}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
-from workers.readers.stations.counts import Event
+import numpy as np
+
+from workers.readers.stations.counts import MOST_DAYS, Event
 from workers.readers.stations.record import year_spans
 from workers.reports.climate import counted
 from workers.reports.events import DAYS, PeriodAnswer, StationAnswer
@@ -21,7 +23,8 @@ def event_warnings(station: StationAnswer, event: Event, as_1972: bool) -> list[
 
 
 def left_out_sentences(station: StationAnswer, event: Event) -> Iterator[str]:
-    for cause, years in station.left_out.items():
+    left_out = station.left_out
+    for cause, years in left_out.items():
         spans, keep = year_spans(years), f"KEEP={year_spans(years, ',')}"
         if cause == "false_hail":
             yield (
@@ -33,9 +36,9 @@ def left_out_sentences(station: StationAnswer, event: Event) -> Iterator[str]:
                 f"Left out all or part of {spans}: {event} seems not to have been observed, so "
                 f"the zeros and low counts are not real. {keep} counts them."
             )
-        else:
+        elif unnamed := year_spans(np.setdiff1d(years, left_out.get("not_observed", years[:0]))):
             yield (
-                f"Left out the months of {spans} that lack more than three days of record. "
+                f"Left out the months of {unnamed} that lack more than three days of record. "
                 "KEEP= counts those that have any."
             )
 
@@ -67,6 +70,11 @@ def _of_fits(periods: list[PeriodAnswer], event: Event, as_1972: bool) -> Iterat
         )
     if names := where(lambda period: period.fit.ks_distance > period.fit.ks_limit):
         yield f"The model fails the Kolmogorov-Smirnov check at 10% in {names}."
+    if names := where(_overruns):
+        yield (
+            f"In {names} the model gives a chance of over 1% to more days than there are, so it "
+            "overstates the chance of high counts."
+        )
     # Of twelve months one would often show a trend by chance, so the year speaks for them.
     last = periods[-1]
     if last.trend and (last.name == "ANN" or len(periods) == 1):
@@ -75,6 +83,10 @@ def _of_fits(periods: list[PeriodAnswer], event: Event, as_1972: bool) -> Iterat
             f"{last.trend.first_year}-{last.trend.last_year}, in the weather or in how it was "
             "reported. Choose steadier years with YEARS=."
         )
+
+
+def _overruns(period: PeriodAnswer) -> bool:
+    return bool(period.fit.cumulative(MOST_DAYS[period.name]) < 0.99)
 
 
 def _is_too_even(period: PeriodAnswer) -> bool:

@@ -16,8 +16,10 @@ from workers.reports.climate import counted, percent, place
 DAYS = {"thunder": "thunderstorm days", "hail": "hail days"}
 MODELS = {"poisson": "Poisson", "negative_binomial": "negative binomial", "none": "none"}
 
+_ESTIMATORS = {"maximum_likelihood": "NB max.lik", "moments": "NB moments"}
 _PRINTED_TO = 0.995
 _MOST_IN_FULL = 3
+_BRIEF_ROWS = 16
 
 
 @dataclass(frozen=True)
@@ -66,12 +68,7 @@ class StationAnswer:
 
 
 def title(station: StationAnswer, event: Event) -> str:
-    known = [period.years for period in station.periods if period.years is not None]
-    when = ""
-    if known:
-        first, last = min(map(np.min, known)), max(map(np.max, known))
-        when = f", {first}" + f"-{last}" * bool(last > first)
-    return f"{DAYS[event].capitalize()}{place(station.counts.station, station.counts.name)}{when}"
+    return f"{DAYS[event].capitalize()}{place(station.counts.station, station.counts.name)}"
 
 
 def events_text(
@@ -85,7 +82,7 @@ def events_text(
             blocks += [_in_full(period) for period in station.periods]
         else:
             blocks += [_summary(station), *_monthly_tables(station)]
-            blocks += [_in_full(period) for period in station.periods if period.name == "ANN"]
+            blocks += [_in_full(p, _BRIEF_ROWS) for p in station.periods if p.name == "ANN"]
     blocks.append(_notes(answers, as_1972))
     return [line for block in blocks for line in (*block, "")][:-1]
 
@@ -95,30 +92,32 @@ def _account(station: StationAnswer) -> list[str]:
     period = min(reversed(station.periods), key=lambda period: period.fit.n)
     lost = station.counts.periods[period.name].size - period.fit.n
     uneven = any(other.fit.n != period.fit.n for other in station.periods)
-    text = f"Used {counted(period.fit.n, 'year')}{f' for {period.name}' * uneven}"
-    if not lost:
-        return [f"{text}; left out none."]
+    used = f"Used {counted(period.fit.n, 'year')}{f' for {period.name}' * uneven}"
     if period.years is None or station.counts.years is None:
-        return [f"{text}; left out {lost:,} missing."]
+        return [f"{used}; left out {f'{lost:,} missing' if lost else 'none'}."]
+    used += f" ({year_spans(period.years)})"
     years = year_spans(np.setdiff1d(station.counts.years, period.years))
-    return wrap(f"{text}; left out {lost:,}: {years}.", rest="  ")
+    return wrap(f"{used}; left out {f'{lost:,} ({years})' if lost else 'none'}.", rest="  ")
 
 
 def _chances(station: StationAnswer, at: list[int]) -> list[str]:
     lines = []
     for days in at:
         for period in station.periods:
-            limits = f"{percent(1 - period.high[days])} to {percent(1 - period.low[days])}"
-            chance = period.computed[days]
-            more = percent(max(1 - chance, 1e-12) if period.fit.mean else 0)
+            low, high = (_more(period, edge[days]) for edge in (period.high, period.low))
             lines.append(
-                f"{period.name}: more than {counted(days, 'day')} {more} (95% limits {limits}); "
-                f"at most {days} {percent(min(chance, 1 - 1e-12) if period.fit.mean else 1)}"
+                f"{period.name}: more than {counted(days, 'day')} "
+                f"{_more(period, period.computed[days])} (95% limits {low} to {high})"
             )
     return lines
 
 
-def _in_full(period: PeriodAnswer) -> list[str]:
+def _more(period: PeriodAnswer, at_most: float) -> str:
+    """The opposite chance, which a fitted model never makes quite 0 or 100%."""
+    return percent(min(max(1 - at_most, 1e-12), 1 - 1e-12) if period.fit.mean else 1 - at_most)
+
+
+def _in_full(period: PeriodAnswer, most_rows: int = MOST_DAYS["ANN"] + 1) -> list[str]:
     """As Sakamoto's Tables 10 and 11, with the tests, the limits and the observed column."""
     fit = period.fit
     variance = "" if fit.variance is None else f", variance {fit.variance:.3f}"
@@ -127,7 +126,8 @@ def _in_full(period: PeriodAnswer) -> list[str]:
     lines.append("Days  Exactly  At most   95% limits  Observed  More than")
     tallest = period.exactly.max()
     first = min(int(np.searchsorted(period.computed, 0.0005)), int(np.argmax(fit.frequencies > 0)))
-    for days in range(first, period.rows):
+    step = next(step for step in (1, 2, 5, 10, 25) if period.rows - first <= step * most_rows)
+    for days in range(first + -first % step, period.rows, step):
         exactly, chance = period.exactly[days], period.computed[days]
         bar = "#" * round(20 * exactly / tallest)
         lines.append(
@@ -157,21 +157,20 @@ def _reasons(fit: EventFit) -> list[str]:
 
 
 def _summary(station: StationAnswer) -> list[str]:
-    lines = ["Period Years   Mean Variance Model    Estimator        k      p   K-S  Mean days"]
-    months = [period.fit.mean for period in station.periods if period.name != "ANN"]
+    lines = [
+        "              Mean  Chance  9 years in",
+        "Period Years  days  of any  10 at most  Variance Model            k      p K-S",
+    ]
     for period in station.periods:
         fit = period.fit
-        model = {"negative_binomial": "Neg.bin."}.get(fit.model, MODELS[fit.model])
-        estimator = {"maximum_likelihood": "max.lik.", "moments": "moments", None: ""}[
-            fit.estimator
-        ]
+        model = _ESTIMATORS[fit.estimator] if fit.estimator else MODELS[fit.model]
         variance = "-" if fit.variance is None else f"{fit.variance:.2f}"
-        shape = f"{fit.k:9.3f}{fit.p:7.3f}" if fit.k else ""
-        flag = "*" if fit.ks_distance > fit.ks_limit else " "
-        bar = "" if period.name == "ANN" else "#" * round(9 * fit.mean / (max(months) or 1))
+        shape = f" {fit.k:7.3f} {fit.p:6.3f}" if fit.k else ""
+        distance = _short(fit.ks_distance) + "*" * (fit.ks_distance > fit.ks_limit)
         lines.append(
-            f"{period.name:<6}{fit.n:6}{fit.mean:7.2f}{variance:>9} {model:<9}{estimator:<9}"
-            f"{shape:16}{_short(fit.ks_distance):>6}{flag} {bar}".rstrip()
+            f"{period.name:<6}{fit.n:5}{fit.mean:7.2f}{_more(period, period.computed[0]):>8}"
+            f"{np.searchsorted(period.computed, 0.9):12}{variance:>10} "
+            f"{model:<10}{shape:15} {distance}"
         )
     return lines
 
@@ -222,8 +221,8 @@ def _notes(answers: list[StationAnswer], as_1972: bool) -> list[str]:
     else:
         notes += ", solved exactly; METHOD=1972 reproduces his tables."
     if any(len(station.periods) > _MOST_IN_FULL for station in answers):
-        notes += " K-S is the Kolmogorov-Smirnov distance; * fails at 10%."
-        notes += " PERIOD=JUL gives one month with its 95% limits."
+        notes += " NB is the negative binomial. K-S is the Kolmogorov-Smirnov distance; * fails at"
+        notes += " 10%. PERIOD=JUL or PERIOD=ANN gives one table in full, with its 95% limits."
     return wrap(notes)
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from afosd.text import wrap
 from workers.methods.distribution import Floats, WithZeros
 from workers.methods.variate import VariateFit
-from workers.readers.stations.record import MONTHS, months_of, step_of, year_spans, years_of
+from workers.readers.stations.record import MONTHS, months_of, step_of, years_of
 from workers.readers.stations.sample import Sample
-from workers.reports.climate import counted, percent, place
+from workers.reports.climate import counted, percent, place, year_summary
 
 _MOST_HEADLINES = 4
 _PICTURE_ROWS, _PICTURE_COLUMNS = 5, 60
@@ -38,9 +38,7 @@ def title(sample: Sample) -> str:
         if step_of(sample.dates) != "Y" and months.size < 12:
             what = f"{','.join(MONTHS[month - 1] for month in months)} {what}"
         what = {"M": "Monthly ", "Y": "Yearly "}.get(step_of(sample.dates), "") + what
-        when = f", {year_spans(years)}"
-        if when.count(",") > 3:
-            when = f", {np.unique(years).size} years of {years.min()}-{years.max()}"
+        when = f", {year_summary(years)}"
     return f"{what}{place(sample.station, sample.station_name)}{when}"
 
 
@@ -94,8 +92,8 @@ def _account(sample: Sample) -> str:
 def _headlines(style: _Style, fit: VariateFit, asked: Question, data: dict[str, Any]) -> list[str]:
     rows = []
     best = data["best"]
+    below = "at or below" if fit.zeros else "below"
     if asked.at_given and asked.at.size <= _MOST_HEADLINES:
-        below = "at or below" if fit.zeros else "below"
         for ours, theirs in zip(best["table"], data["table"], strict=True):
             for side, words in (("below", below), ("above", "above")):
                 label = f"Chance {words} {style.exact(ours['value'])}"
@@ -110,7 +108,7 @@ def _headlines(style: _Style, fit: VariateFit, asked: Question, data: dict[str, 
         rows.append((f"Chance above {style.exact(0)}", next(wet), next(wet)))
     for p in chances[:_MOST_HEADLINES]:
         values = (style.fitted(fitted.quantile([p])[0]) for fitted in (fit.published, fit.best))
-        rows.append((f"{100 * p:g}% of values lie below", next(values), next(values)))
+        rows.append((f"{100 * p:g}% of values lie {below}", next(values), next(values)))
     rows.insert(0, ("", "Webb", "Best estimate"))
     width = max(len(label) for label, _, _ in rows)
     return [f"{label:<{width}} {webb:>13} {ours:>15}" for label, webb, ours in rows]

@@ -14,6 +14,7 @@ from workers.reports.climate import counted
 from workers.reports.norm import Question
 
 _ENOUGH_VALUES, _ENOUGH_YEARS = 30, 5
+_ENOUGH_DISTINCT = 8
 _CLEAR_SKEW = 0.1
 _POOR_FIT = 0.05
 
@@ -27,6 +28,7 @@ def norm_warnings(
 ) -> list[str]:
     unit = f" {sample.units}".rstrip()
     warnings = [*_of_record(sample, fit, options), *_of_fit(sample, fit, unit, options)]
+    warnings += _of_strays(sample, fit, unit)
     if trend:
         warnings.append(
             f"The record has a clear trend of {trend.per_decade:+.2g}{unit} a decade over "
@@ -83,6 +85,20 @@ def _of_fit(
     gap = fit.published.largest_gap(sample.values)
     if gap > max(_POOR_FIT, 1.36 / math.sqrt(summary.n)):
         yield f"Webb's curve fits poorly: it is up to {gap:.2f} from the sample's chances."
+
+
+def _of_strays(sample: Sample, fit: VariateFit, unit: str) -> Iterator[str]:
+    """An extreme far outside the span of the rest. An amount is allowed a longer tail."""
+    distinct = np.unique(sample.values)
+    if distinct.size < _ENOUGH_DISTINCT:
+        return
+    allowed = (distinct[-2] - distinct[1]) * (10 if fit.amount else 1.5)
+    for extreme, neighbour in (distinct[:2], distinct[:-3:-1]):
+        if abs(extreme - neighbour) > allowed:
+            yield (
+                f"{extreme:g}{unit} stands far from all the other values, and was used. If it is "
+                "a slip or a code for a missing value, take it out."
+            )
 
 
 def _of_skew(fit: VariateFit) -> Iterator[str]:

@@ -1,5 +1,7 @@
 """A table of counts: one column, a row for each year, or a row for each year and month."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -16,7 +18,6 @@ from workers.readers.stations.tabular import (
 from workers.readers.table import Table
 
 _EVENT_WORDS = {"thunder": ("thunder", "tstm", "wt03", "dyts"), "hail": ("hail", "wt05")}
-_ANNUAL_NAMES = ("ann", "annual", "total")
 _MISSING = (-99, -999, -9999)
 
 
@@ -52,10 +53,13 @@ def read_count_table(
 
 
 def _period_of(table: Table, at: int) -> str | None:
+    """The period in a column's name: `7`, `Jul`, `July thunder days` or `annual_hail`."""
     label = table.label(at)
-    if month := month_number(label):
-        return MONTHS[month - 1]
-    return "ANN" if label.lower() in _ANNUAL_NAMES else None
+    words = re.findall("[a-z]+", label.lower()) or [label]
+    months = {month for month in map(month_number, words) if month}
+    if months:
+        return MONTHS[months.pop() - 1] if len(months) == 1 else None
+    return "ANN" if {"ann", "annual"} & set(words) or words == ["total"] else None
 
 
 def _count_columns(table: Table, event: Event, columns: list[int], period: str) -> dict[str, int]:
@@ -66,11 +70,15 @@ def _count_columns(table: Table, event: Event, columns: list[int], period: str) 
         for kind, words in _EVENT_WORDS.items()
     }
     ours, theirs = about[event], about["hail" if event == "thunder" else "thunder"]
-    periods = {name: at for at in columns if (name := _period_of(table, at))}
-    # As on the cards, months beside a column of hail are thunder's.
-    if periods and not (event == "hail" and (ours or theirs)):
-        return periods if len(ours) != 1 else {"ANN": ours[0]} | periods
-    left = ours or [at for at in columns if at not in theirs]
+    not_theirs = [at for at in columns if at not in theirs]
+    left = ours or not_theirs
+    # As on the cards, bare months beside a column of hail are thunder's.
+    own = ours if event == "hail" and (ours or theirs) else not_theirs
+    named = [(name, at) for at in own if (name := _period_of(table, at))]
+    periods = dict(named)
+    if periods and len(periods) == len(named):
+        unnamed = [at for at in ours if at not in periods.values()]
+        return periods if len(unnamed) != 1 else {"ANN": unnamed[0]} | periods
     if len(left) == 1:
         return {period: left[0]}
     cause = "several columns that could hold" if left else "no column of"

@@ -1,5 +1,7 @@
 """Tell the forms of station file apart, by content."""
 
+from dataclasses import replace
+
 from workers import Refusal
 from workers.readers.attachment import Attachment
 from workers.readers.stations import tabular
@@ -10,7 +12,7 @@ from workers.readers.stations.ghcn_wide import GhcnWide, is_ghcn_wide
 from workers.readers.stations.gsod import Gsod, is_gsod
 from workers.readers.stations.plain import ALIASES, Plain
 from workers.readers.stations.record import MONTHS, Source, step_of
-from workers.readers.table import read_table
+from workers.readers.table import Table, read_table
 from workers.readers.text import decode
 
 _NAMES = (
@@ -35,7 +37,7 @@ def open_source(file: Attachment, dates: str | None = None, decimal: str | None 
     if is_dly(text):
         refuse_table_options(file.name, dates, decimal)
         return Dly(file.name, text)
-    table = read_table(file, _NAMES, dates=dates, decimal=decimal)
+    table = _with_numbered_header(read_table(file, _NAMES, dates=dates, decimal=decimal))
     if (first := first_long_column(table)) is not None:
         return GhcnLong(table, first)
     if is_gsod(table):
@@ -45,6 +47,15 @@ def open_source(file: Attachment, dates: str | None = None, decimal: str | None 
         if not wide.is_summary and step_of(wide.dates) == "D":
             return wide
     return Plain(table)
+
+
+def _with_numbered_header(table: Table) -> Table:
+    """A header such as `Year,1,2,3` looks like a row of values."""
+    first = [cell.strip() for cell in table.rows[0][: table.width]]
+    if table.header or len(table.rows) < 2 or first[0].lower() not in tabular.YEAR_NAMES:
+        return table
+    ragged = {row - 1: fault for row, fault in table.ragged.items() if row}
+    return replace(table, header=first, rows=table.rows[1:], lines=table.lines[1:], ragged=ragged)
 
 
 def refuse_table_options(name: str, dates: str | None, decimal: str | None) -> None:

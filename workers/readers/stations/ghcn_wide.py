@@ -18,14 +18,18 @@ _RANGE_C, _RANGE_F = (-90, 60), (-130, 135)
 _ENOUGH = 20
 _BASIS: dict[System, str] = {
     "tenths": "the file has GHCN's tenths",
-    "metric": "the file's decimals show metric units",
-    "standard": "the file's decimals show US units",
+    "metric": "the file looks metric",
+    "standard": "the file looks to be in US units",
 }
 
 
 def is_ghcn_wide(table: Table) -> bool:
     station = table.find("station")
-    if station is None or table.find("date") is None:
+    if table.find("date") is None:
+        return False
+    if table.find("tmin_attributes", "tmax_attributes") is not None:
+        return True
+    if station is None:
         return False
     codes = (row[station].strip() for row in table.rows[:20])
     return any(re.fullmatch(r"(GHCND:)?[A-Z]{2}[\w-]{9}", code) for code in codes)
@@ -56,8 +60,10 @@ class GhcnWide(Plain):
 
     @functools.cached_property
     def _system(self) -> System | None:
-        """The one system of units that suits the temperatures, the rain and the layout."""
+        """The one system of units that suits the temperatures, rain, snow and layout."""
         systems = self._by_temperature() & self._by_rain()
+        if (self._known("SNOW", "SNWD") % 1 > 0).any():
+            systems &= {"standard"}  # Millimetres of snow are whole.
         name, date = self.table.find("name", "stationname"), self.table.require("date")
         if len(systems) > 1 and name is not None and name < date:
             systems.discard("tenths")  # Only Climate Data Online puts the name before the date.
@@ -75,7 +81,11 @@ class GhcnWide(Plain):
         systems: set[System] = {"tenths"}
         if _RANGE_F[0] <= low and high <= _RANGE_F[1]:
             systems.add("standard")
-        if could_be_c and (values.size < _ENOUGH or self._written_with_decimals()):
+        # US stations read F, so in C they have fractions. Others may read whole degrees C.
+        in_us = self._station is not None and all(
+            code.removeprefix("GHCND:")[:2] == "US" for code in set(self.table.texts(self._station))
+        )
+        if could_be_c and (values.size < _ENOUGH or not in_us or self._written_with_decimals()):
             systems.add("metric")
         return systems
 

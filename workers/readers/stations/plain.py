@@ -34,10 +34,11 @@ _ELEMENTS = {key(name): code for code, names in ALIASES.items() for name in (cod
 _SUMMARY_NAMES = ("EMNT", "EMXT", "EMXP", "DP01", "DP10", "DX32", "DT32", "DYTS")
 """Columns that only NCEI's monthly and yearly summaries have."""
 
-_MISSING_CODES = (-99999, -9999, -999.9, -999, -99.99, -99.9, -99, 99.99, 999, 999.9, 9999, 9999.9)
+_NINES = (99.99, 999, 999.9, 999.99, 9999, 9999.9, 99999)
+_MISSING_CODES = (-99, -99.9, *_NINES, *(-code for code in _NINES))
 _TRACE = ("t", "trace")
 _IEM_TRACE_IN = 0.0001
-_HOTTEST_C, _HOTTEST_F = 60, 135
+_HOTTEST_C, _COLDEST_F, _HOTTEST_F = 60, -80, 135
 
 
 def without_codes(values: Floats) -> Floats:
@@ -47,8 +48,15 @@ def without_codes(values: Floats) -> Floats:
     if not real.size:
         return np.where(coded, np.nan, values)
     low, high = float(real.min()), float(real.max())
-    margin = high / 2 - low / 2
-    return np.where(coded & ((values < low - margin) | (values > high + margin)), np.nan, values)
+    # A pressure or a year's rain may well be 999, whereas little that is measured reaches -99.
+    apart = (values < low - (high / 10 - low / 10)) | (values > high + (high / 2 - low / 2))
+    return np.where(coded & apart, np.nan, values)
+
+
+def _must_be_f(values: Floats) -> bool:
+    """Too warm for C, in more than a slip or two, and too moderate for tenths of C."""
+    hot = np.unique(values[values > _HOTTEST_C])
+    return hot.size >= 3 and not ((values < _COLDEST_F) | (values > _HOTTEST_F)).any()
 
 
 class Plain(Tabular):
@@ -94,9 +102,7 @@ class Plain(Tabular):
         unit = Unit(spelling(stated), basis="as the header says") if stated else Unit()
         if unit.name == "in":
             values[values == _IEM_TRACE_IN] = 0
-        highest = values[~np.isnan(values)].max(initial=0)
-        temperature = element_kind(element) == "temperature"
-        if not stated and temperature and _HOTTEST_C < highest <= _HOTTEST_F:
+        if not stated and element_kind(element) == "temperature" and _must_be_f(values):
             unit = Unit("F", basis="since some values are too high for C")
         return self._series(element, values, unit)
 
@@ -122,7 +128,8 @@ class Plain(Tabular):
             shown = ", ".join(f"{at + 1} ({first[at].strip()[:12]})" for at in self._columns[:12])
             raise Refusal(
                 f"{self.name} has no column names, so choose the values with COLUMN=. "
-                f"The columns of numbers, with their first values, are {shown}."
+                f"The columns of numbers, with their first values, are {shown}. "
+                "If all are one sample, put one value on each line."
             )
         at = self.table.find(element, *ALIASES.get(element, ())) if element else None
         if at is None:

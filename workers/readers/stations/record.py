@@ -1,5 +1,6 @@
 """What every form of station file is read into."""
 
+import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_USUAL_ELEMENTS = ("TMIN", "TMAX", "TAVG", "PRCP", "SNOW", "SNWD", "AWND")
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,14 @@ class Source(ABC):
 
     def _no_element(self, element: str | None, fix: str = "ELEMENT=") -> Refusal:
         cause = f"has no element {brief(element)}" if element else "holds several elements"
-        held = brief(", ".join(self.elements), 400)
-        return Refusal(f"{self.name} {cause}. Choose with {fix} from {held}.")
+        usual = [code for code in _USUAL_ELEMENTS if code in self.elements]
+        # A weather type is 1 or absent, so there is nothing in it to fit.
+        rest = [c for c in self.elements if c not in usual and not re.fullmatch(r"W[TV]\d\d", c)]
+        rest = sorted(rest) if self.archive else rest
+        held = "; also ".join(filter(None, map(", ".join, (usual, rest))))
+        if not held:
+            return Refusal(f"{self.name} holds only weather types. Use TSTM or HAIL.")
+        return Refusal(f"{self.name} {cause}. Choose with {fix} from {brief(held, 300)}.")
 
 
 def years_of(dates: Dates) -> NDArray[np.int64]:

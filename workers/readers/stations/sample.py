@@ -189,7 +189,10 @@ def _file_unit(name: str, series: Series, choice: Choice, warnings: list[str]) -
     if kind and units.kind_of(unit.name) not in ("", kind):
         raise Refusal(f"{series.label} is a {kind}, so its units can't be {unit.name}. Check them.")
     if kind and not unit.name:
-        warnings.append(f"The units of {series.label} are not stated. Name them with UNITS=.")
+        warnings.append(
+            f"The units of {series.label} are not stated. Name them with UNITS=, or with "
+            "FILEUNITS=TENTHS if they are GHCN's tenths."
+        )
     return unit
 
 

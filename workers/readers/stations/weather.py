@@ -1,5 +1,6 @@
 """Count a daily record's days with thunder, hail and other weather, month by month."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,7 @@ class WeatherDays:
     """One station's counts, with a row for each of `years` and a column for each month.
 
     `begun` marks the months with any record, and `covered` those that lack at most three days.
+    `ever_noted` is false if the station never notes the event or thunder, nor writes 0 for none.
     """
 
     station: str
@@ -31,6 +33,7 @@ class WeatherDays:
     other: NDArray[np.int64]
     begun: Mask
     covered: Mask
+    ever_noted: bool
 
 
 def read_weather(
@@ -38,27 +41,24 @@ def read_weather(
 ) -> tuple[list[WeatherDays], list[str]]:
     """Each station's days, and warnings. `column` names a column of 1s for the event."""
     flags = _event_flags(source, event, column)
-    events = _by_station([flags], flagged=True)
-    thunder = events
-    if event != "thunder":
-        thunder = _by_station(_all(source, ["WT03"]), flagged=True)
+    thunder = [flags] if event == "thunder" else _all(source, ["WT03"])
     types = [code for code in source.elements if code[:2] == "WT" and code not in _CODES.values()]
-    other = _by_station(_all(source, types), flagged=True)
+    other = _all(source, types)
+    kinds = [_by_station(kind, _is_flagged) for kind in ([flags], thunder, other)]
     # A column that writes 0 for a quiet day shows for itself which days were watched.
     explicit = (flags.values == 0).sum() > (flags.values > 0).sum()
     signs = [flags] if explicit else _all(source, list(_SIGNS_OF_LIFE))
-    open_days = _by_station([flags, *signs], flagged=False)
+    noting = _by_station([flags, *thunder], _has_value)
+    open_days = _by_station([flags, *(signs or [*thunder, *other])], _has_value)
     stations = [
-        _station(
-            code, days, bool(signs), *(kind.get(code, []) for kind in (events, thunder, other))
-        )
+        _station(code, days, bool(signs), code in noting, [kind.get(code, []) for kind in kinds])
         for code, days in open_days.items()
     ]
     if not stations:
         raise Refusal(f"{source.name} has no day of {event}, nor any other value. Check the file.")
     assumed = (
         f"{source.name} has no temperature or precipitation to show which days were watched, so "
-        f"every day from its first month with {event} to its last was assumed to be."
+        "every day from its first month with any weather to its last was assumed to be."
     )
     return stations, source.warnings() + [assumed] * (not signs)
 
@@ -87,11 +87,18 @@ def _all(source: Source, elements: list[str]) -> list[Series]:
     return [source.series(element) for element in elements if element in source.elements]
 
 
-def _by_station(all_series: list[Series], flagged: bool) -> Days:
-    """The days with the flag set, or else with any value at all."""
+def _is_flagged(series: Series) -> Mask:
+    return (series.values > 0) & ~series.failed
+
+
+def _has_value(series: Series) -> Mask:
+    return ~np.isnan(series.values)
+
+
+def _by_station(all_series: list[Series], wanted: Callable[[Series], Mask]) -> Days:
     days: Days = {}
     for series in all_series:
-        rows = (series.values > 0) & ~series.failed if flagged else ~np.isnan(series.values)
+        rows = wanted(series)
         if series.dates is None or not rows.any():
             continue
         stations, dates = series.stations[rows], series.dates[rows]
@@ -101,7 +108,9 @@ def _by_station(all_series: list[Series], flagged: bool) -> Days:
     return days
 
 
-def _station(code: str, open_days: list[Dates], known: bool, *kinds: list[Dates]) -> WeatherDays:
+def _station(
+    code: str, open_days: list[Dates], known: bool, noting: bool, kinds: list[list[Dates]]
+) -> WeatherDays:
     span = years_of(np.concatenate([np.array([run.min(), run.max()]) for run in open_days]))
     years = np.arange(span.min(), span.max() + 1)
     months = np.arange((years[0] - 1970) * 12, (years[-1] - 1969) * 12 + 1).astype("M8[M]")
@@ -120,4 +129,4 @@ def _station(code: str, open_days: list[Dates], known: bool, *kinds: list[Dates]
         watched.ravel()[first : last + 1] = lengths.ravel()[first : last + 1]
     events, thunder, other = map(by_month, kinds)
     covered = lengths - watched <= _MOST_DAYS_MISSING
-    return WeatherDays(code, years, events, thunder, other, watched > 0, covered)
+    return WeatherDays(code, years, events, thunder, other, watched > 0, covered, noting)
