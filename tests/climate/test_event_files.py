@@ -196,6 +196,13 @@ def test_month_numbers_in_a_header_are_not_counts(ask):
     text = f"Year,{','.join(map(str, range(1, 13)))}\n1991{',1' * 12}\n1992{',2' * 12}\n"
     assert means(ask("TSTM", text))["ANN"] == (2, 18)
     assert means(ask("TSTM", text, "COLUMN=7")) == {"JUL": (2, 1.5)}
+    assert means(ask("TSTM", text.replace("Year", "Jahr")))["JAN"] == (2, 1.5)
+
+
+def test_a_month_with_an_unknown_name_is_not_dropped_silently(ask):
+    reply = ask("TSTM", "Year,Apr,Mai,Jun\n1991,1,2,3\n1992,2,3,4\n")
+    assert list(means(reply)) == ["APR", "JUN"]
+    assert "Mai went unread" in reply.warnings[0]
 
 
 def test_a_row_for_each_month_is_turned_into_columns(ask):

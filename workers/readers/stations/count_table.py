@@ -31,7 +31,14 @@ def read_count_table(
         at = find_column(table, column)
         columns = {_period_of(table, at) or period: at}
     else:
-        columns = _count_columns(table, event, value_columns(table, (station, year, month)), period)
+        candidates = value_columns(table, (station, year, month))
+        columns = _count_columns(table, event, candidates, period)
+        unread = [table.label(at) for at in candidates if at not in columns.values()]
+        if unread and 1 < len(columns.keys() & MONTHS) < 12:
+            warnings.append(
+                f"{table.name}: {', '.join(unread[:12])} went unread. If one is a month of "
+                f"{event}, name it in English."
+            )
         if len(columns) > 1 and not table.header:
             warnings.append(f"{table.name} has no header, so column 2 was taken for January.")
     years = None if year is None else _years(table, year)

@@ -11,7 +11,7 @@ from workers.readers.stations.ghcn_long import GhcnLong, first_long_column
 from workers.readers.stations.ghcn_wide import GhcnWide, is_ghcn_wide
 from workers.readers.stations.gsod import Gsod, is_gsod
 from workers.readers.stations.plain import ALIASES, Plain
-from workers.readers.stations.record import MONTHS, Source, step_of
+from workers.readers.stations.record import MONTHS, Source, month_number, step_of
 from workers.readers.table import Table, read_table
 from workers.readers.text import decode
 
@@ -52,7 +52,9 @@ def open_source(file: Attachment, dates: str | None = None, decimal: str | None 
 def _with_numbered_header(table: Table) -> Table:
     """A header such as `Year,1,2,3` looks like a row of values."""
     first = [cell.strip() for cell in table.rows[0][: table.width]]
-    if table.header or len(table.rows) < 2 or first[0].lower() not in tabular.YEAR_NAMES:
+    numbered = list(map(month_number, first[1:13])) == list(range(1, 13))
+    named = first[0].lower() in tabular.YEAR_NAMES or (numbered and not first[0].isdecimal())
+    if table.header or len(table.rows) < 2 or not named:
         return table
     ragged = {row - 1: fault for row, fault in table.ragged.items() if row}
     return replace(table, header=first, rows=table.rows[1:], lines=table.lines[1:], ragged=ragged)
