@@ -3,8 +3,8 @@ import datetime
 import numpy as np
 import pytest
 
-from benchmarks import fzl_accuracy, fzl_fit
-from benchmarks.fzl_speed import columns
+from benchmarks.fzl import accuracy, fit
+from benchmarks.fzl.speed import columns
 from tests.support import shared
 from workers.methods.best_level import FITTED, FT_PER_M, best_level, best_profile
 
@@ -22,7 +22,7 @@ def heights(slp, lower_c, upper_c):
 def test_the_level_and_its_range_rise_without_jumps_as_the_column_warms(precip, date, upper_share):
     warming = np.arange(-12, 8, 0.01)
     for lower in range(-20, 25, 4):
-        for cooling in range(2, 29, 4):
+        for cooling in range(-2, 29, 4):
             column = heights(1005, lower + warming, lower - cooling + upper_share * warming)
             steps = np.diff(best_level(*column, date, precip=precip))
             steps = steps[:, np.isfinite(steps[0])]
@@ -37,6 +37,11 @@ def test_a_frozen_column_has_no_level_whatever_its_lapse_rate():
     best = best_level(*heights(1020, lower, np.maximum(lower - cooling, -55)), JANUARY)
     assert (best.freezing_level_ft == 0).all()
     assert (best.high_ft[lower < -28] == 0).all()
+
+
+@pytest.mark.parametrize(("t_c", "most_ft"), [(-5, 2000), (-8, 0), (-12, 0)])
+def test_a_mild_upper_layer_does_not_thaw_an_isothermal_frozen_column(t_c, most_ft):
+    assert best_level(*heights(1020, t_c, t_c), JANUARY).freezing_level_ft <= most_ft
 
 
 def test_a_hot_column_is_answered_above_500_mb():
@@ -67,16 +72,16 @@ def test_the_level_is_where_the_profile_crosses_zero_for_floats_and_arrays_alike
 
 def test_the_accuracy_targets_hold_with_whole_stations_left_out():
     shared("fzl/observed.csv")
-    assert [target for target, met in fzl_accuracy.score_soundings().items() if not met] == []
+    assert accuracy.score_soundings(folds=4) == [True] * 7
 
 
 def test_the_error_on_both_gfs_files_is_cut_by_a_third():
     pytest.importorskip("eccodes")
     shared("grids")
-    assert list(fzl_accuracy.score_gfs().values()) == [True, True]
+    assert accuracy.score_gfs() == [True, True]
 
 
 def test_the_constants_in_use_are_those_that_the_fitting_script_gives():
     shared("fzl/observed.csv")
-    for refitted, used in zip(fzl_fit.fit(fzl_fit.read_soundings()), FITTED, strict=True):
+    for refitted, used in zip(fit.fit(fit.read_soundings()), FITTED, strict=True):
         np.testing.assert_allclose(refitted, used, atol=0.05)

@@ -51,6 +51,7 @@ def test_the_date_is_today_unless_given_and_latitude_turns_the_season():
         ("1040/2850/5200", "stopped at 1050 mb"),
         ("990/2700/5170", "below sea level"),
         ("1012/3050/5500", "unusual change of temperature"),
+        ("1030/3040/5680", "a sounding for an inversion"),
     ],
 )
 def test_a_doubtful_answer_comes_with_a_warning(fields, words):

@@ -88,6 +88,11 @@ def test_a_table_that_cannot_be_answered_is_refused(fzl, text, words):
         ("slp,h700,h500,date,lat\n1012,3050,5700,2026-02-15,-33", ""),
         ("slp,h700,h500,date,lat\n1012,3050,5700,2026-02-15,33.9 S", ""),
         ("slp,h700,h500,date,lat\n1012,3050,5700,,", "DATE=2026-02-15 LAT=-33"),
+        ("slp,h700,h500,date,Lat (deg S)\n1012,3050,5700,2026-02-15,33.9", ""),
+        ("MSLP,700mb,HGT_500mb,YR,MO,DY\n1012,3050,5700,2026,Aug,15", ""),
+        ("slp,h700,h500,year,month,day\n1012,3050,5700,,,", "DATE=2026-08-15"),
+        ("slp,h700,h500,Obs date,precip\n1012,3050,5700,12Z 15 Aug 2026,0.00", ""),
+        ("slp,h700,h500,date,precip\n1012,3050,5700,2026-08-15,NA", ""),
         ("slp;h700;h500;date\n1.012;3.050;5.700;15.08.2026", "DECIMAL=COMMA"),
     ],
 )
@@ -106,6 +111,7 @@ def test_columns_are_found_by_their_usual_names_and_units(fzl, text, options):
         (HEADER + GOOD, "DATES=DMY", "DATES=DMY had no effect"),
         ("slp,h700,h500,precip_mm\n1012,3050,5700,1", "DATE=2026-01-15", "is an amount"),
         ("slp,h700,h500,elev\n1012,3050,5700,900", "DATE=2026-01-15", "read as metres"),
+        ("slp,h700,h500,elev (yd)\n1012,3050,5700,900", "DATE=2026-01-15", "read as metres"),
         ("slp,h700,h500,elev_m\n1012,3050,5700,high", "DATE=2026-01-15", "left unknown"),
     ],
 )
@@ -120,10 +126,18 @@ def test_the_listings_limits_are_warned_of_by_line(fzl):
     assert reply.warnings[0].startswith("t.csv lines 3, 4: Mielke's search stopped at 500 mb")
 
 
-def test_the_ground_comes_from_a_column_in_its_own_unit_or_from_elev(fzl):
-    text = "slp,h700,h500,elevation_ft\n" + "".join(
-        f"1012,3050,5700,{ft}\n" for ft in (5000, 13000, "")
-    )
+def test_a_frozen_row_says_so_and_the_key_stands_above_the_rows(fzl):
+    text = fzl("slp,h700,h500\n1040,2850,5200\n1020,2950,5450\n", "DATE=2026-01-15 ELEV=900").text
+    assert [line.split()[-2:] for line in text[-2:]] == [
+        ["-28/-32/-40", "frozen"],
+        ["0-2,600", "G"],
+    ]
+    assert [line.partition(":")[0] for line in text[3:5]] == ["G", "frozen"]
+
+
+@pytest.mark.parametrize("name", ["elevation_ft", "Elev (ft ASL)", "Elev (feet above sea level)"])
+def test_the_ground_comes_from_a_column_in_its_own_unit_or_from_elev(fzl, name):
+    text = f"slp,h700,h500,{name}\n" + "".join(f"1012,3050,5700,{ft}\n" for ft in (5000, 13000, ""))
     assert fzl(text).data["best"]["at_or_below_ground"] == [False, True, None]
     reply = fzl(text, "ELEV=4000")
     assert reply.data["best"]["at_or_below_ground"] == [False, True, True]

@@ -4,8 +4,8 @@ import datetime
 import numpy as np
 import pytest
 
-from benchmarks.fzl_speed import columns
-from benchmarks.fzl_stepwise import listing
+from benchmarks.fzl.speed import columns
+from benchmarks.fzl.stepwise import listing
 from tests.support import run, shared
 from workers.methods.freezing_level import freezing_level
 from workers.methods.thickness import plausible

@@ -149,7 +149,14 @@ def test_a_projected_grid_keeps_its_own_points(fzl, opened):
     assert written.freezing_level_ft.lat.values.tolist() == projected().lat.values.tolist()
 
 
-@pytest.mark.parametrize("make", [projected, lambda: column_dataset((45.0,), (5.0,), 1)])
+@pytest.mark.parametrize(
+    "make",
+    [
+        projected,
+        lambda: column_dataset((45.0,), (5.0,), 1),
+        lambda: column_dataset((45.0,), (5.0, 6.0, 7.0), 1),
+    ],
+)
 def test_any_shape_of_grid_is_plotted(fzl, make):
     assert fzl(make(), plot="png").plot.startswith(b"\x89PNG")
 

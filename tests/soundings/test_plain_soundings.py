@@ -145,3 +145,28 @@ def test_a_station_spelt_two_ways_is_one_station(tmp_path):
 
 def test_a_surface_without_its_temperature_is_not_lost_silently(tmp_path):
     assert warned(raob(tmp_path, plain().replace("-3.2", "")), "surface has no temperature")
+
+
+def test_minus_99_at_the_ground_invents_no_frozen_surface(tmp_path):
+    rows = [(1000, 110, -99, -99), (925, 755, 6, 3), (850, 1445, 2, -1), (700, 2990, -7, -12)]
+    reply = raob(tmp_path, plain(rows))
+    assert (only(reply)["crossings_m"], only(reply)["warm_layers"]) == ([1788.3], [])
+    assert warned(reply, "taken as missing")
+
+
+def test_a_dew_point_of_minus_99_does_not_lower_the_wet_bulb_zero(tmp_path):
+    sounding = only(raob(tmp_path, plain().replace("4.6,3.8", "4.6,-99.9")))
+    assert len(sounding["wet_bulb_crossings_m"]) == 2
+
+
+def test_an_id_that_numbers_the_rows_is_no_station(tmp_path):
+    rows = [(at, "33.9S", 2000, "Jan", 15, *level) for at, level in enumerate(LEVELS)]
+    sounding = only(raob(tmp_path, plain(rows, f"id,lat,year,month,day,{HEADER}")))
+    assert (sounding["crossings_m"], sounding["time"]) == (TRUE_CROSSINGS, "2000-01-15")
+    assert sounding["fzl_inputs"]["lat_deg"] == -33.9
+
+
+def test_a_moisture_column_that_is_not_recognised_is_said_to_be_absent(tmp_path):
+    assert warned(
+        raob(tmp_path, plain(header="p_mb,z_m,t_c,taupunkt")), "no column named dew_point"
+    )

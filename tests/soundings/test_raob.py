@@ -68,7 +68,8 @@ def test_many_soundings_give_table_1_and_errors_over_those_with_a_level(tmp_path
     assert (errors["frozen_columns"], errors["best"]["false_levels"]) == (1, 0)
     assert scores["bias"] == pytest.approx(np.mean(misses))
     assert scores["mean_absolute"] == pytest.approx(np.abs(misses).mean())
-    row = next(line for line in reply.text if "2000-01-15 12Z" in line).split()
+    observed, row = (line.split() for line in reply.text if "2000-01-15 12Z" in line)
+    assert observed[3:] == ["8550", "7990", "4.6", "2890"]
     assert row[3:5] + row[6:] == ["8550", "5100", "-18", "-17", "-2", "-5", "5", "0"]
     assert warned(reply, "2001-03-02 00Z: The flight ends in air above 0 C")
 
@@ -77,6 +78,21 @@ def test_with_precipitation_fzl_is_scored_against_the_wet_bulb_zero(tmp_path):
     reply = raob(tmp_path, forms.igra(), "PRECIP=1")
     miss_ft = only(reply)["fzl"]["freezing_level_ft"] - only(reply)["wet_bulb_zero_m"] / 0.3048
     assert reply.data["errors"]["freezing_level_ft"]["bias"] == pytest.approx(miss_ft)
+
+
+def test_with_precipitation_the_actual_level_is_the_wet_bulb_zero_or_unknown(tmp_path):
+    reply = raob(tmp_path, forms.igra(), "PRECIP=1", out="csv")
+    (row,) = csv.DictReader(io.StringIO(reply.out.decode()))
+    assert float(row["actual_ft"]) == pytest.approx(forms.WET_BULB_ZERO_M / 0.3048, abs=10)
+    dry = raob(tmp_path, forms.plain([(p, z, t, None) for p, z, t, _ in LEVELS]), "PRECIP=1")
+    assert next(line for line in dry.text if "Actual" in line).split()[1] == "-"
+
+
+def test_a_crossing_in_a_gap_is_doubted_and_no_actual_temperature_is_invented(tmp_path):
+    levels = [(p, z, *([None] * 2 if 800 > p > 400 else rest)) for p, z, *rest in LEVELS]
+    reply = raob(tmp_path, forms.plain(levels))
+    assert warned(reply, "no temperature between 850 and 400 mb")
+    assert [only(reply)[f"t{mb}_c"] for mb in (850, 700, 500)] == [4.6, None, None]
 
 
 def test_a_long_file_is_cut_in_the_text_alone(tmp_path):

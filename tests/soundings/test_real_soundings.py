@@ -62,7 +62,7 @@ def test_temp_reports_agree_with_an_independent_reduction_of_the_same_flights():
 @pytest.mark.parametrize("name", [*FILES, VIENNA])
 def test_the_wet_bulb_zero_is_within_30_m_of_metpys(name):
     pytest.importorskip("metpy")
-    from benchmarks.wet_bulb_zero import metpy_zero_m, needed_levels, profiles
+    from benchmarks.fzl.wet_bulb import metpy_zero_m, needed_levels, profiles
 
     ours_m = np.array([s["wet_bulb_zero_m"] for s in raob(name).data["soundings"]], float)
     theirs_m = [metpy_zero_m(p, needed_levels(p)) for p in profiles(shared(f"soundings/{name}"))]

@@ -179,7 +179,7 @@ def test_a_lost_temp_group_never_turns_a_pressure_into_a_temperature(tmp_path):
 
 
 def test_temp_part_b_alone_needs_the_elevation(tmp_path):
-    assert "ELEV=" in refusal(raob(tmp_path, PART_B))
+    assert "Part A is missing. No level has a height" in refusal(raob(tmp_path, PART_B))
     reply = raob(tmp_path, PART_B, "ELEV=240")
     assert only(reply)["freezing_level_m"] == pytest.approx(2600, abs=30)
     assert warned(reply, "Part A is missing")

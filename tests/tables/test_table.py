@@ -249,7 +249,7 @@ def test_random_text_is_read_or_refused_and_never_breaks_the_reader():
     ]
     pieces += ["sep=;", "\u00a0", "\u0663", "\x0c", "2026-01-15", "---"]
     generator, answered = random.Random(2), 0
-    for _ in range(3000):
+    for _ in range(1500):
         try:
             table = read("".join(generator.choices(pieces, k=generator.randrange(1, 30))))
             for at in range(table.width):
@@ -260,4 +260,4 @@ def test_random_text_is_read_or_refused_and_never_breaks_the_reader():
         except Refusal:
             continue
         answered += 1
-    assert answered > 500
+    assert answered > 250

@@ -93,7 +93,8 @@ def _paint(axes: Axes, mesh: Mesh, x: Floats, values: Floats, **style: Any) -> A
         corners = _corners(x), _corners(lat)
         return axes.pcolormesh(*corners, np.ma.masked_invalid(values), rasterized=True, **style)
     area = float(np.clip(150_000 / x.size, 2, 200))
-    return axes.scatter(x, lat, area, values, marker="s", linewidths=0, rasterized=True, **style)
+    dots = x.ravel(), lat.ravel(), area, values.ravel()  # Or a row of three is taken for a colour.
+    return axes.scatter(*dots, marker="s", linewidths=0, rasterized=True, **style)
 
 
 def _corners(centres: Floats) -> Floats:

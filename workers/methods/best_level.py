@@ -1,7 +1,7 @@
 """A better freezing level from Mielke's inputs, with its 80% range.
 
 Temperatures at four heights are linear in the two layers' mean temperatures, and the level is
-where the line through them crosses 0 C. `benchmarks.fzl_fit` fits the constants to soundings.
+where the line through them crosses 0 C. `benchmarks.fzl.fit` fits the constants to soundings.
 """
 
 import functools
@@ -9,7 +9,7 @@ import math
 from typing import Any, NamedTuple
 
 from workers.methods._arithmetic import Arithmetic, Values
-from workers.methods.thickness import evaluate, layer_temperatures_c
+from workers.methods.thickness import MILD_UPPER_C, evaluate, layer_temperatures_c
 
 __all__ = ["BestLevel", "best_level", "best_profile", "is_grounded"]
 
@@ -31,6 +31,9 @@ class Constants(NamedTuple):
     """What precipitation takes off each of the four temperatures."""
     wet_log_margins: tuple[float, float]
     """What it adds to the two margins."""
+    least_cooling_c: float = 6.0
+    """How much colder than the lower layer a mild upper layer counts as, at least. Not fitted:
+    beyond the stability of the fitted soundings, the weights would thaw a frozen column."""
 
 
 FITTED = Constants(
@@ -164,6 +167,7 @@ def _profile(
     season: Values,
 ) -> tuple[list[Values], list[Values]]:
     heights_m = [0.0 * h700_m, 0.5 * h700_m, h700_m, h500_m]
+    upper_c = xp.minimum(upper_c, xp.maximum(lower_c - constants.least_cooling_c, MILD_UPPER_C))
     t_c = [b * lower_c + c * upper_c + (a + d * season) for a, b, c, d in constants.temperatures]
     for at in (2, 1, 0):
         least_c = _LEAST_LAPSE_C_PER_M * (heights_m[at + 1] - heights_m[at])

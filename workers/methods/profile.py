@@ -34,6 +34,7 @@ _TOP_M = 17_000.0
 _HEIGHT_TOLERANCE_M = 100.0
 _GROUND_TOLERANCE_M = 30.0
 _SPIKE_K = 8.0
+_WIDEST_GAP_M = 3000.0  # A little more than from 700 to 500 mb.
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,16 @@ class Profile:
     repairs: tuple[Repair, ...]
 
     def temperature_at_c(self, pressure_mb: float) -> float:
-        """Linear in the logarithm of pressure; NaN under the ground or over the flight's top."""
+        """Linear in ln p; NaN under the ground, over the flight's top, or in one of its gaps."""
+        for lower in self.gaps:
+            if self.pressure_mb[lower] > pressure_mb > self.pressure_mb[lower + 1]:
+                return math.nan
         return _at_pressure(pressure_mb, self.pressure_mb, self.temperature_c)
+
+    @property
+    def gaps(self) -> list[int]:
+        """The index of each level that has no temperature for over 3 km above it."""
+        return list(np.flatnonzero(np.diff(self.height_m) > _WIDEST_GAP_M).tolist())
 
 
 def build_profile(
@@ -106,6 +115,8 @@ def _possible(levels: _Floats, repairs: list[Repair]) -> _Floats:
         levels > [[1100], [_TOP_M + 1000], [60], [45]]
     )
     impossible[_T] |= (levels[_P] < 300) & (levels[_T] > -5)
+    # Loggers write -99 and -99.9 for no value, and only the tropopause is ever near so cold.
+    impossible[_T:] |= ~(levels[_P] < 300) & (levels[_T:] < -98)
     if impossible.any():
         repairs.append("impossible_values")
         levels[impossible] = np.nan

@@ -20,6 +20,9 @@ UPPER_LAYER_RANGE_C = (-70.0, 30.0)
 COOLING_RANGE_C = (-35.0, 50.0)
 """The lower layer's temperature less the upper's. A dry adiabat gives about 28 C."""
 USUAL_COOLING_C = (-5.0, 30.0)
+MILD_UPPER_C = -15.0
+LEAST_MILD_COOLING_C = 5.0
+"""Only arctic air is more stable than this: none with an upper layer over `MILD_UPPER_C`."""
 
 _KELVIN_PER_METRE = 9.80665 / 287.04
 _LOG_700_500 = math.log(700 / 500)
@@ -59,7 +62,9 @@ def plausible(slp_mb: Values, h700_m: Values, h500_m: Values) -> Values:
 def is_unusual(slp_mb: Values, h700_m: Values, h500_m: Values) -> Values:
     """True where the layers differ by more, or less, than in any sounding that was fitted."""
     lower_c, upper_c = layer_temperatures_c(slp_mb, h700_m, h500_m)
-    return (lower_c - upper_c < USUAL_COOLING_C[0]) | (lower_c - upper_c > USUAL_COOLING_C[1])
+    cooling_c = lower_c - upper_c
+    too_stable = (cooling_c < LEAST_MILD_COOLING_C) & (upper_c > MILD_UPPER_C)
+    return too_stable | (cooling_c < USUAL_COOLING_C[0]) | (cooling_c > USUAL_COOLING_C[1])
 
 
 def evaluate(

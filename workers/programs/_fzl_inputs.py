@@ -91,7 +91,7 @@ LIMITS = {
 """A warning for each of the listing's silent limits, by its flag in `FreezingLevel`."""
 UNUSUAL = (
     "These heights imply an unusual change of temperature with height, so neither answer is "
-    "reliable. Check them for a slip."
+    "reliable. Check them for a slip, and a sounding for an inversion."
 )
 
 

@@ -1,7 +1,5 @@
 """A table's columns as FZL's inputs, with the reason for each row that can't be answered."""
 
-import datetime
-import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,30 +16,32 @@ Floats = NDArray[np.float64]
 
 
 def _height_names(mb: int) -> tuple[str, ...]:
-    before = ("h", "z", "hgt", "gh", "height", "geopotential height")
-    after = ("mb height", "hpa height", "height", "mb hgt")
+    words = ("h", "z", "hgt", "gh", "height", "geopotential height")
+    levels = (f"{mb}", f"{mb}mb", f"{mb}hpa")
     return (
-        *(f"{word}{mb}" for word in before),
-        *(f"{mb} {word}" for word in after),
+        *(f"{word}{level}" for word in words for level in levels),
+        *(f"{level}{word}" for word in words for level in levels),
         f"h{mb // 100}",
+        *levels[1:],
     )
 
 
 _NAMES = {
-    "slp": ("slp", "mslp", "sea level pressure", "mean sea level pressure", "prmsl", "pmsl", "msl"),
+    "slp": (
+        *("slp", "mslp", "sea level pressure", "mean sea level pressure", "prmsl", "pmsl", "msl"),
+        *("pressure msl", "msl pressure"),
+    ),
     "h700": _height_names(700),
     "h500": _height_names(500),
     "precip": ("precip", "precipitation", "pcpn", "sig pcpn", "precip flag", "precipitation flag"),
-    "date": ("date", "valid date", "date time", "valid time", "valid", "timestamp"),
-    "lat": ("lat", "latitude"),
-    "elev": ("elev", "elevation", "station elevation"),
+    "date": ("date", "valid date", "obs date", "date time", "valid time", "valid", "timestamp"),
+    "lat": ("lat", "latitude", "station lat", "station latitude"),
+    "elev": ("elev", "elevation", "station elev", "station elevation"),
 }
 _TYPED_ORDER = ("slp", "h700", "h500", "precip")
-_LETTERED = re.compile(r"(\d\d?(?:[.,]\d+)?)[\u00b0 ]*([NS])")
 _TO_MB = {"mb": 1.0, "pa": 0.01, "kpa": 10.0, "inhg": 33.8639, "in": 33.8639}
 _TO_M = {"m": 1.0, "dam": 10.0, "km": 1000.0, "ft": 0.3048, "m2/s2": 1 / 9.80665}
-_FLAGS = dict.fromkeys(["", "0", "0.0", "0,0", "n", "no", "false"], 0.0)
-_FLAGS |= dict.fromkeys(["1", "1.0", "1,0", "y", "yes", "true", "x"], 1.0)
+_FLAG_WORDS = {"n": 0, "no": 0, "false": 0, "y": 1, "yes": 1, "true": 1, "x": 1}
 
 
 @dataclass
@@ -140,8 +140,11 @@ class _Reader:
         if column is None:
             return np.zeros(len(table.rows))
         texts = table.texts(column)
-        values = np.array([_FLAGS.get(text.lower(), np.nan) for text in texts])
-        for row in np.flatnonzero(np.isnan(values)).tolist():
+        numbers, faults = table.numbers(column)
+        values: Floats = np.nan_to_num(numbers)
+        for row in faults:
+            values[row] = _FLAG_WORDS.get(texts[row].lower(), np.nan)
+        for row in np.flatnonzero(~np.isin(values, (0, 1))).tolist():
             self.fault(row, f"precip is '{brief(texts[row])}' but must be 1 (yes) or 0 (no).")
         return values
 
@@ -174,7 +177,7 @@ class _Reader:
             self.warnings.append(
                 f"{self.table.name} {own[0]} The ground was left unknown in {_rows(len(own))}."
             )
-        if not self.table.unit(column):
+        if self.table.unit(column) not in _TO_M:
             self.warnings.append(
                 f"{self.table.label(column)} was read as metres. Name it elev_m, or elev_ft if it "
                 "is in feet."
@@ -192,33 +195,18 @@ class _Reader:
                 for row, fault in found.faults.items()
             }
             return Column(found.values, fixed)
-        year, month, day = (table.find(name) for name in ("year", "month", "day"))
-        if month is not None and day is not None:
-            return self._dates_from_parts(year, month, day)
+        if parts := table.dates_from_parts(usual_year=2000):
+            return parts
         # These names may as well stand over clock times or days of the month.
-        for column in (table.find("time"), day):
+        for column in (table.find("time"), table.find("day")):
             if column is not None and not np.isnat((found := table.dates(column)).values).all():
                 return found
         return None
 
-    def _dates_from_parts(self, year: int | None, month: int, day: int) -> Column:
-        table = self.table
-        years = ["2000"] * len(table.rows) if year is None else table.texts(year)
-        values, faults = np.full(len(years), None, "datetime64[D]"), {}
-        for row, parts in enumerate(zip(years, table.texts(month), table.texts(day), strict=True)):
-            try:
-                values[row] = datetime.date(*(int(part.removesuffix(".0")) for part in parts))
-            except (ValueError, OverflowError):
-                faults[row] = (
-                    f"line {table.lines[row]}: year, month and day are "
-                    f"'{brief('-'.join(parts))}', which is not a real date. Write them in figures."
-                )
-        return Column(values, faults)
-
     def _checked(self, column: int, field: Field) -> Column:
         """The numbers in the field's unit, with those out of its range made faults."""
         table, unit = self.table, self.table.unit(column)
-        values, faults = _latitudes(table, column) if field is inputs.LAT else table.numbers(column)
+        values, faults = table.latitudes(column) if field is inputs.LAT else table.numbers(column)
         scale = {"mb": _TO_MB, "m": _TO_M}.get(field.unit, {}).get(unit, 1.0)
         values *= scale
         for row in np.flatnonzero((values < field.low) | (values > field.high)).tolist():
@@ -252,16 +240,6 @@ class _Reader:
                 f"{name} has no {what} for {_rows(int(empty.sum()))}, so {assumed}. "
                 f"{option.name}= sets another."
             )
-
-
-def _latitudes(table: Table, column: int) -> Column:
-    """Signed degrees, or degrees and a letter, as in 33.9S."""
-    values, faults = table.numbers(column)
-    for row in faults.keys() - table.ragged.keys():
-        if found := _LETTERED.fullmatch(table.rows[row][column].strip().upper()):
-            values[row] = float(found[1].replace(",", ".")) * (-1 if found[2] == "S" else 1)
-            del faults[row]
-    return Column(values, faults)
 
 
 def _rows(count: int) -> str:

@@ -103,6 +103,8 @@ def _check_scope(options: dict[str, Any], entries: list[Entry]) -> None:
 def _nothing_found(name: str, source: SoundingFile, found: _Findings) -> str:
     if found.skipped:
         reasons = _grouped([(item, item["reason"]) for item in found.skipped], "")
+        if len(found.skipped) == 1 and not label(found.skipped[0]):
+            reasons = [found.skipped[0]["reason"]]
         return " ".join([f"{name} holds no usable sounding.", *reasons[:3], *source.warnings[:1]])
     if not found.passed_over:
         why = "Parts C and D alone won't do. " if source.format == "WMO TEMP" else ""

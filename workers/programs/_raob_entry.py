@@ -28,6 +28,7 @@ _REPAIRS: dict[Repair, str] = {
     "no_surface_temperature": "The surface has no temperature; the next level stands for it.",
 }
 _STANDARD_MB = (1000, 925, 850, 700, 500, 400, 300, 250, 200, 150, 100)
+_NEAR_ZERO_C = -5
 _TEMPERATURES = {"t850_c": 850, "t700_c": 700, "t500_c": 500}
 
 
@@ -39,6 +40,9 @@ def profile_of(sounding: Sounding) -> Profile:
         humidity = np.where(sounding.humidity_percent <= 110, sounding.humidity_percent, np.nan)
         derived_c = dew_point_from_humidity_c(np.clip(temperature_c, -150, 100), humidity)
         dew_point_c = np.where(np.isnan(dew_point_c), derived_c.round(6), dew_point_c)
+    if sounding.elevation_m is None and np.isnan(height_m).all() and sounding.station:
+        why = " ".join([*sounding.notes[:1], "No level has a height."])
+        raise Refusal(f"{why} Pick the station with STATION=, and give its elevation with ELEV=.")
     if sounding.above_ground:
         if sounding.elevation_m is None:
             raise Refusal("The heights are above the ground. Give its elevation with ELEV=.")
@@ -114,6 +118,14 @@ def _profile_notes(profile: Profile, entry: Entry) -> list[str]:
         notes.append("The flight ends under 500 mb, so warm air higher up would be missed.")
     if np.isin(profile.pressure_mb[1:], _STANDARD_MB).all():
         notes.append("With standard levels alone, a crossing may be off by hundreds of metres.")
+    for lower in profile.gaps:
+        ends_c = profile.temperature_c[lower : lower + 2]
+        if ends_c.min() <= 0 and ends_c.max() > _NEAR_ZERO_C:
+            base_mb, top_mb = profile.pressure_mb[lower : lower + 2]
+            notes.append(
+                f"There is no temperature between {base_mb:.0f} and {top_mb:.0f} mb, so a "
+                "crossing there may be far off, or missed."
+            )
     if entry["wet_bulb_status"] == "unknown":
         notes.append("There are too few dew points for a wet-bulb zero.")
     elif entry["wet_bulb_status"] == "found":

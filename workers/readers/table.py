@@ -10,6 +10,7 @@
 
 import functools
 import math
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -31,6 +32,8 @@ from workers.readers.text import decode, encoding_doubt
 __all__ = ["Column", "Table", "read_table", "summarise_faults"]
 
 _ROWS_FOR_DECIMAL_MARK = 2000
+_LETTERED = re.compile(r"(\d\d?(?:[.,]\d+)?)[\u00b0 ]*([NS])")
+_DATE_PARTS = (("year", "yr", "yyyy"), ("month", "mo", "mon"), ("day", "dy", "da"))
 
 
 class Column(NamedTuple):
@@ -119,8 +122,9 @@ class Table:
     def unit(self, column: int) -> str:
         """The unit that the header states, in one lower-case spelling, or nothing.
 
-        These are mb (for hPa too), pa, kpa, inhg, m, dam, km, ft, m2/s2, c, f, k, %, deg, mm, cm,
-        in, kt, m/s, g/kg and utc. Anything else in brackets comes as its letters and digits.
+        These are mb (for hPa too), pa, kpa, inhg, m, dam, km, ft, m2/s2, c, f, k, %, deg, degs
+        (south), mm, cm, in, kt, m/s, g/kg and utc. Anything else in brackets comes as its letters
+        and digits.
         """
         named = self._names[column].unit if self.header else ""
         return named or (known_unit(self.units[column]) if self.units else "")
@@ -148,6 +152,35 @@ class Table:
             values[text] = math.nan if value in missing else value
         array = np.array([values.get(text, math.nan) for text in texts], dtype=float)
         return self._column(column, texts, array, causes)
+
+    def latitudes(self, column: int) -> Column:
+        """Degrees north, from cells like -33.9 or 33.9S."""
+        values, faults = self.numbers(column)
+        if self.unit(column) == "degs":
+            values = -values
+        for row in faults.keys() - self.ragged.keys():
+            if found := _LETTERED.fullmatch(self.rows[row][column].strip().upper()):
+                values[row] = float(found[1].replace(",", ".")) * (-1 if found[2] == "S" else 1)
+                del faults[row]
+        return Column(values, faults)
+
+    def dates_from_parts(self, usual_year: int | None = None) -> Column | None:
+        """Days from columns of year, month and day, if it has them. `usual_year` may stand in."""
+        year, month, day = (self.find(*names) for names in _DATE_PARTS)
+        if month is None or day is None or (year is None and usual_year is None):
+            return None
+        years = [str(usual_year)] * len(self.rows) if year is None else self.texts(year)
+        cells = list(zip(years, self.texts(month), self.texts(day), strict=True))
+        days = {parts: date_cells.from_parts(*parts) for parts in set(cells)}
+        faults = {
+            row: f"line {self.lines[row]}: year, month and day are '{brief('-'.join(parts))}', "
+            "which is not a real date like 2026-1-15."
+            for row, parts in enumerate(cells)
+            if days[parts] is None and any(parts[1:])
+        }
+        values = np.array([days[parts] for parts in cells], "datetime64[D]")
+        values[list(self.ragged)] = None
+        return Column(values, dict(sorted((faults | self.ragged).items())))
 
     def dates(self, column: int, missing: Collection[str] = ()) -> Column:
         """Days as written, in datetime64[D]. Any time of day is dropped."""

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from afosd.text import brief, wrap
+from afosd.text import brief
 from workers.readers.table import Table
 from workers.reports.fzl import degrees, feet
 
@@ -15,6 +15,11 @@ _HEADING = (
     f"{'line':>5} {'date':10} {'slp':>6} {'h700':>5} {'h500':>5}   "
     f"{'ft':>6} {'850/700/500':>11} {'ft':>6} {'80% range':>13}",
 )
+_KEY = {
+    " W ": "W: precipitation, so wet-bulb levels.",
+    " G": "G: the best estimate is at or below the ground.",
+    "frozen": "frozen: at or below 0 C down to sea level.",
+}
 
 
 def table_lines(
@@ -31,15 +36,12 @@ def table_lines(
             f"{feet(float(np.median(answered)))} ft, highest {feet(max(answered))} ft"
         )
     body = [f"{table.lines[row]:5} {_row(row, inputs, dates, data)}" for row in range(shown)]
+    lines += ["Levels are above sea level; slp is in mb, heights in m, temperatures in C."]
+    lines += [words for mark, words in _KEY.items() if any(mark in line for line in body)]
     lines += ["", *_HEADING, *body]
     if shown < count:
         lines.append(f"  ... and {count - shown:,} more rows: --out FILE.csv or --json gives all.")
-    key = "Levels are above sea level; slp is in mb, heights in m, temperatures in C."
-    if any(" W " in line for line in body):
-        key += " W: precipitation, so wet-bulb levels."
-    if any(line.endswith("G") for line in body):
-        key += " G: the best estimate is at or below the ground."
-    return [*lines, "", *wrap(key)]
+    return lines
 
 
 def _row(row: int, inputs: tuple[Any, ...], dates: Any, data: dict[str, Any]) -> str:
@@ -48,9 +50,11 @@ def _row(row: int, inputs: tuple[Any, ...], dates: Any, data: dict[str, Any]) ->
     slp_mb, h700_m, h500_m, precip = (values[row] for values in inputs)
     best = {name: values[row] for name, values in data["best"].items()}
     t_c = "/".join(degrees(data[name][row]) for name in ("t850_c", "t700_c", "t500_c"))
-    span = f"{feet(best['low_ft'])}-{feet(best['high_ft'])}"
+    thawed = best["freezing_level_ft"] > 0
+    level = feet(best["freezing_level_ft"]) if thawed else "frozen"
+    span = f"{feet(best['low_ft'])}-{feet(best['high_ft'])}" if best["high_ft"] >= 50 else ""
     return (
         f"{dates[row]} {slp_mb:6.1f} {h700_m:5.0f} {h500_m:5.0f} {'W' if precip else ' '} "
-        f"{feet(data['freezing_level_ft'][row]):>6} {t_c:>11} {feet(best['freezing_level_ft']):>6} "
-        f"{span:>13}{' G' if best.get('at_or_below_ground') else ''}"
-    )
+        f"{feet(data['freezing_level_ft'][row]):>6} {t_c:>11} {level:>6} "
+        f"{span:>13}{' G' if thawed and best.get('at_or_below_ground') else ''}"
+    ).rstrip()

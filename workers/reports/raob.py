@@ -13,6 +13,7 @@ Entry = dict[str, Any]
 """One item of the reply's `soundings`, with NaN for an unknown number."""
 
 METRES_PER_FOOT = 0.3048
+NO_LEVEL = {"frozen": "none", "above_top": "higher", "unknown": "-"}
 
 _MARGIN = 17
 _PICTURE_WIDTH = 41
@@ -114,7 +115,9 @@ def _fzl_lines(entry: Entry) -> list[str]:
     best_ft, low_ft, high_ft = best_hundreds_ft(entry)
 
     def row(name: str, level_ft: float, error: str, rest: str) -> str:
-        level = "none" if math.isnan(level_ft) else figure(round(level_ft, -1))
+        level = (
+            NO_LEVEL[actual_status(entry)] if math.isnan(level_ft) else figure(round(level_ft, -1))
+        )
         return f"{name:<{_MARGIN}}{level:>8}{error:>10}{rest}".rstrip()
 
     def temperatures(source: dict[str, Any]) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 from afosd.text import brief, wrap
 from workers.reports.raob import (
     METRES_PER_FOOT,
+    NO_LEVEL,
     Entry,
     actual_level_ft,
     actual_status,
@@ -13,7 +14,6 @@ from workers.reports.raob import (
 )
 
 _MOST_ROWS = 100
-_NO_LEVEL = {"frozen": "none", "above_top": "higher", "unknown": "-"}
 _NAME_HEADING = f"{'STATION':<12}{'TIME, UTC':<16}"
 
 
@@ -25,14 +25,13 @@ def table_lines(entries: list[Entry], errors: dict[str, Any], file_format: str) 
             f"{len(entries):,} soundings ({file_format}), {warm:,} with a warm layer over "
             "a frozen surface. Heights are above sea level."
         ),
-        *_error_lines(entries, errors),
         "",
-        *_table_1(shown),
-        "",
-        *_crossing_lines(shown),
-        "",
+        *_observed_lines(shown),
         "none: no level above the ground.  higher: above the flight's top.  -: unknown.",
     ]
+    if any(entry["fzl"] for entry in entries):
+        lines += ["", *_table_1(shown), "", *_error_lines(entries, errors)]
+    lines.append("")
     if len(shown) < len(entries):
         lines += wrap(
             f"The tables show the first {len(shown)} soundings; the errors cover all "
@@ -42,9 +41,6 @@ def table_lines(entries: list[Entry], errors: dict[str, Any], file_format: str) 
 
 
 def _error_lines(entries: list[Entry], errors: dict[str, Any]) -> list[str]:
-    if not any(entry["fzl"] for entry in entries):
-        return []
-
     def row(name: str, scores: dict[str, float], form: str) -> str:
         bias = figure(scores["bias"], f"+{form}")
         sizes = "".join(
@@ -55,7 +51,6 @@ def _error_lines(entries: list[Entry], errors: dict[str, Any]) -> list[str]:
     level = "Wet-bulb zero" if entries[0]["fzl_inputs"]["precip"] else "Freezing level"
     best = errors["best"]
     lines = [
-        "",
         f"{'ERRORS OF FZL, COMPUTED LESS ACTUAL':<40}     N      BIAS  MEAN ABS       RMS",
         row(f"{level}, ft, Mielke 1980", errors["freezing_level_ft"], ",.0f"),
         row(f"{level}, ft, best estimate", best["freezing_level_ft"], ",.0f"),
@@ -88,24 +83,27 @@ def _table_1(entries: list[Entry]) -> list[str]:
         fzl = entry["fzl"] or {}
         actual = figure(round(actual_level_ft(entry), -1), ".0f")
         computed = (fzl["freezing_level_ft"], best_hundreds_ft(entry)[0]) if fzl else ("-", "-")
-        levels = (_NO_LEVEL.get(actual_status(entry), actual), *computed)
+        levels = (NO_LEVEL.get(actual_status(entry), actual), *computed)
         pairs = (source.get(f"t{mb}_c") for mb in (500, 700, 850) for source in (entry, fzl))
         temperatures = "".join(f"{figure(t_c, '.0f'):>5}" for t_c in pairs)
         lines.append(_name(entry) + "".join(f"{text:>7}" for text in levels) + temperatures)
     return lines
 
 
-def _crossing_lines(entries: list[Entry]) -> list[str]:
+def _observed_lines(entries: list[Entry]) -> list[str]:
     lines = [
-        f"{'OBSERVED':<28}WET-BULB  WARM LAYER",
-        f"{_NAME_HEADING}ZERO, FT      MAX, C  0 C CROSSINGS, FT",
+        f"{'OBSERVED':<28}FREEZING  WET-BULB  WARM LAYER",
+        f"{_NAME_HEADING[:-1]}LEVEL, FT  ZERO, FT      MAX, C  LOWER CROSSINGS, FT",
     ]
     for entry in entries:
-        wet_bulb = _NO_LEVEL.get(entry["wet_bulb_status"]) or _feet(entry["wet_bulb_zero_m"])
+        status = entry["freezing_level_status"]
+        level = NO_LEVEL.get(status) or _feet(entry["freezing_level_m"])
+        wet_bulb = NO_LEVEL.get(entry["wet_bulb_status"]) or _feet(entry["wet_bulb_zero_m"])
         peaks = [layer["warmest_c"] for layer in entry["warm_layers"]]
         warmest = f"{max(peaks):.1f}" if peaks else ""
-        crossings = " ".join(map(_feet, entry["crossings_m"])) or "none"
-        lines += wrap(crossings, f"{_name(entry)}{wet_bulb:>8}{warmest:>12}  ")
+        row = f"{_name(entry)}{level:>8}{wet_bulb:>10}{warmest:>12}"
+        lower_m = entry["crossings_m"][: -1 if status == "found" else None]
+        lines += wrap(" ".join(map(_feet, lower_m)), f"{row}  ") if lower_m else [row.rstrip()]
     return lines
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from workers.reports.raob import actual_level_ft
 from workers.writers.csv import write_csv
 
 _FZL_KEYS = ("freezing_level_ft", "t850_c", "t700_c", "t500_c")
@@ -27,7 +28,7 @@ def _row(entry: dict[str, Any]) -> dict[str, object]:
         "wet_bulb_zero_m": entry["wet_bulb_zero_m"],
         "wet_bulb_status": entry["wet_bulb_status"],
         **{f"warm_layer_{key}": warmest.get(key) for key in ("base_m", "top_m", "warmest_c")},
-        "actual_ft": round(entry["freezing_level_m"] / 0.3048, 0),
+        "actual_ft": round(actual_level_ft(entry), 0),
         **{f"actual_{key}": entry[key] for key in _FZL_KEYS[1:]},
         "slp": inputs["slp_mb"],
         "h700": inputs["h700_m"],

@@ -27,6 +27,7 @@ _ONE_ORDER = [
         rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)(?:\.0+)?{_CLOCK}",
         r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)(?P<hour>\d\d)(?P<minute>\d\d)?z?",
         rf"{_WEEKDAY}{_DAY}[-/. ]*{_NAME}[-/., ]*{_YEAR}{_CLOCK}",
+        rf"(?P<hour>\d\d)(?::?(?P<minute>\d\d))? ?(?:z|utc),? {_WEEKDAY}{_DAY} {_NAME} {_YEAR}",
         rf"{_WEEKDAY}{_NAME}[-/. ]+{_DAY}[-/., ]+{_YEAR}{_CLOCK}",
     )
 ]
@@ -57,6 +58,19 @@ def readings(cell: str) -> dict[str, Moment]:
         return {order: moment for order, moment in moments.items() if moment}
     moment = _unambiguous(text)
     return {"DMY": moment, "MDY": moment} if moment else {}
+
+
+def from_parts(year: str, month: str, day: str) -> datetime.date | None:
+    """The date in three cells, if it is real. The month may be named, and the year must be whole.
+
+    >>> from_parts("2026.0", "Jul", "4")
+    datetime.date(2026, 7, 4)
+    """
+    parts = _ONE_ORDER[0].fullmatch(
+        "-".join(re.sub(r"[.,]0*$", "", cell.lower()) for cell in (year, month, day))
+    )
+    found = _moment(parts.groupdict()) if parts else None
+    return found.written.date() if found else None
 
 
 def has_order(cell: str) -> bool:

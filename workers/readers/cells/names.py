@@ -9,16 +9,17 @@ _SPELLINGS = {
     "pa": "pa",
     "kpa": "kpa",
     "inhg": "inhg",
-    "m": "m gpm meter meters metre metres masl mmsl",
+    "m": "m gpm meter meters metre metres",
     "dam": "dam dm gpdm gpdam",
     "km": "km",
-    "ft": "ft feet ftmsl",
+    "ft": "ft feet",
     "m2/s2": "m2s2",
     "c": "c degc degreec degreesc celsius",
     "f": "f degf degreef degreesf fahrenheit",
     "k": "k degk kelvin",
     "%": "% pct percent",
     "deg": "deg degree degrees degn degreesnorth dege degreeseast",
+    "degs": "degs degreessouth",
     "mm": "mm",
     "cm": "cm",
     "in": "in inch inches",
@@ -28,6 +29,7 @@ _SPELLINGS = {
     "utc": "utc",
 }
 _UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+_ABOVE_THE_SEA = re.compile(r"(?:asl|a?msl|above(?:mean)?sealevel)$")
 _BRACKETED = re.compile(r"(.+?)[(\[]([^()\[\]]*)[)\]]\s*")
 _BREAK = re.compile(r"[\s_,./\u00b0-]+")
 _LONGEST_NAME = 200
@@ -48,7 +50,10 @@ def key(text: str) -> str:
 
 def known_unit(text: str) -> str:
     """The usual spelling of the unit that the whole text names, or nothing."""
-    return _UNITS.get(key(text), "")
+    word = key(text)
+    if (length := _UNITS.get(_ABOVE_THE_SEA.sub("", word))) in ("m", "ft", "km"):
+        return length
+    return _UNITS.get(word, "")
 
 
 def parse_name(text: str) -> Name:

@@ -39,7 +39,10 @@ def group_rows(table: Table) -> tuple[dict[Flight, list[int]], list[str]]:
 def _stations(table: Table) -> list[str]:
     """Each row's station, as first spelt: KBOI and kboi are one."""
     column = table.find(*STATION_NAMES)
-    texts = [""] * len(table.rows) if column is None else table.texts(column)
+    texts = [] if column is None else table.texts(column)
+    numbers_the_rows = column == table.find("id") and len(set(texts)) == len(texts) > 2
+    if not texts or numbers_the_rows:
+        return [""] * len(table.rows)
     first: dict[str, str] = {}
     spellings = {
         text: first.setdefault(unicodedata.normalize("NFKC", text).casefold().rstrip("."), text)
@@ -51,11 +54,10 @@ def _stations(table: Table) -> list[str]:
 def _times(table: Table) -> tuple[list[Moment | None], dict[int, str], list[str]]:
     """Each row's time, the rows whose time is at fault, and warnings."""
     column, clock = table.find(*DATE_NAMES), table.find(*CLOCK_NAMES)
-    parts = [table.find(name) for name in ("year", "month", "day")]
     times: list[Moment | None] = [None] * len(table.rows)
     faults: dict[int, str] = {}
-    if column is None and None not in parts:
-        times, faults = _from_parts(table, [part for part in parts if part is not None])
+    if column is None and (days := table.dates_from_parts()):
+        times, faults = [Moment(day) if day else None for day in days.values.tolist()], days.faults
     elif column is not None or table.find("time") is not None:
         column = table.require(*DATE_NAMES, "time")
         times, faults = _from_stamps(table, column)
@@ -74,19 +76,6 @@ def _from_stamps(table: Table, column: int) -> tuple[list[Moment | None], dict[i
     timed = timed or any(map(_HAS_HOUR.search, set(table.texts(column))))
     moments = {stamp: Moment.of(stamp) if timed else Moment(stamp.date()) for stamp in distinct}
     return [moments.get(stamp) for stamp in stamps.tolist()], faults
-
-
-def _from_parts(table: Table, columns: list[int]) -> tuple[list[Moment | None], dict[int, str]]:
-    times: list[Moment | None] = []
-    faults = {}
-    for row, texts in enumerate(zip(*map(table.texts, columns), strict=True)):
-        try:
-            date = datetime.date(*(int(float(text)) for text in texts)) if any(texts) else None
-        except (ValueError, OverflowError):
-            date = None
-            faults[row] = f"line {table.lines[row]}: the year, month and day make no date."
-        times.append(Moment(date) if date else None)
-    return times, faults
 
 
 def _with_clock(

@@ -17,7 +17,7 @@ COLUMNS = Columns(
     ),
     dew_point=(
         *("dewpoint", "dewpointtemperature", "dwpt", "dewpt", "dewp", "dew", "td", "tdew", "dpt"),
-        *("dwpc", "dwpf", "dwpk"),
+        *("dewpointtemp", "dewpttemp", "dwpc", "dwpf", "dwpk"),
     ),
     depression=("dewpointdepression", "depression", "dpd"),
     humidity=("relativehumidity", "rh", "relh", "humidity"),

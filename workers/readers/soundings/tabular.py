@@ -63,13 +63,17 @@ def read(table: Table, names: Columns, units: Sequence[str]) -> tuple[list[Sound
     skipped = {row for rows in flights.values() if cells.too_many_faults(rows) for row in rows}
     left_out = {row: f"{unread[row]} It was left out." for row in unread.keys() - skipped}
     faults = summarise_faults(table.name, left_out)
+    if table.find(*names.dew_point, *names.depression, *names.humidity) is None:
+        warnings.append(f"{table.name} has no column named dew_point or rh, for the wet bulb.")
     return soundings, [*cells.converter.warnings, *faults, *warnings, *table.warnings]
 
 
 def _latitudes(table: Table, names: Columns) -> Column:
     """No crossing depends on the latitude, so a cell that is no number only leaves it unknown."""
     column = table.find(*names.latitude)
-    return Column(np.full(len(table.rows), np.nan), {}) if column is None else table.numbers(column)
+    if column is None:
+        return Column(np.full(len(table.rows), np.nan), {})
+    return table.latitudes(column)
 
 
 class _Cells:

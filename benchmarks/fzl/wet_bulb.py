@@ -1,7 +1,4 @@
-"""The wet-bulb zero of the real soundings against MetPy's: agreement and speed.
-
-python -m benchmarks.wet_bulb_zero
-"""
+"""The wet-bulb zero of the real soundings against MetPy's: agreement and speed."""
 
 import statistics
 import time
@@ -13,7 +10,7 @@ import numpy as np
 from metpy.units import units
 from numpy.typing import NDArray
 
-from benchmarks.common import SHARED_DATA
+from benchmarks.common import SHARED_DATA, verdict
 from workers import Refusal
 from workers.methods.crossings import wet_bulb_crossings
 from workers.methods.profile import Profile
@@ -75,35 +72,25 @@ def compare(profile: Profile) -> tuple[float, float, float, float, float]:
     )
 
 
-def main() -> None:
+def compare_all() -> list[bool]:
+    """Print the figures, and return whether each target is met."""
     folder = SHARED_DATA / "soundings"
-    if not folder.is_dir():
-        print(f"Skipped: there are no real soundings in {folder}.")
-        return
     found = [profile for path in sorted(folder.iterdir()) for profile in profiles(path)]
     ours_m, metpy_m, ours_s, metpy_s, early_s = np.array([compare(p) for p in found]).T
     differences_m = np.abs(ours_m - metpy_m)
     levels = statistics.median(profile.height_m.size for profile in found)
-    print(f"{len(found)} soundings, with a median of {levels:.0f} levels up to 100 mb")
     print(
-        f"Wet-bulb zero, against MetPy {metpy.__version__} on {np.isfinite(differences_m).sum()}: "
-        f"mean {np.nanmean(differences_m):.1f} m, most {np.nanmax(differences_m):.1f} m "
-        f"(target: at most {MOST_DIFFERENCE_M} m)"
+        f"\nWet-bulb zero against MetPy {metpy.__version__}: {len(found)} soundings, "
+        f"of a median {levels:.0f} levels\n"
+        f"Both find one in {np.isfinite(differences_m).sum()}, "
+        f"{np.nanmean(differences_m):.1f} m apart on average; "
+        f"neither does in {(np.isnan(ours_m) & np.isnan(metpy_m)).sum()}\n"
+        f"A sounding takes {ours_s.mean() * 1e3:.2f} ms; MetPy takes {metpy_s.mean() * 1e3:.0f} ms"
+        f"\nMetPy stopped at the freezing level takes {early_s.mean() * 1e3:.0f} ms, "
+        f"{early_s.sum() / ours_s.sum():.0f} times as long"
     )
-    print(
-        f"Neither finds one in {(np.isnan(ours_m) & np.isnan(metpy_m)).sum()}; only one does in "
-        f"{(np.isnan(ours_m) != np.isnan(metpy_m)).sum()} (target: 0)"
-    )
-    print(
-        f"A sounding takes {ours_s.mean() * 1e3:.2f} ms, and {metpy_s.mean() * 1e3:.0f} ms with "
-        f"MetPy: {metpy_s.sum() / ours_s.sum():.0f} times as fast "
-        f"(target: at least {LEAST_SPEED_RATIO})"
-    )
-    print(
-        f"With MetPy stopped at the freezing level ({early_s.mean() * 1e3:.0f} ms): "
-        f"{early_s.sum() / ours_s.sum():.0f} times as fast"
-    )
-
-
-if __name__ == "__main__":
-    main()
+    return [
+        verdict("Largest difference, m", np.nanmax(differences_m), most=MOST_DIFFERENCE_M),
+        verdict("Found by only one", (np.isnan(ours_m) != np.isnan(metpy_m)).sum(), most=0),
+        verdict("Times as fast as MetPy", metpy_s.sum() / ours_s.sum(), least=LEAST_SPEED_RATIO),
+    ]

@@ -1,6 +1,6 @@
 """Fit the constants of `workers.methods.best_level` to observed soundings, and print them.
 
-python -m benchmarks.fzl_fit
+python -m benchmarks.fzl.fit
 """
 
 import csv
@@ -21,6 +21,7 @@ PRIOR = Constants(
     log_margins=((6.5, 0, 0, 0), (6.5, 0, 0, 0)),
     wet_cooling_c=(1.2, 1.3, 1.5, 1.8),
     wet_log_margins=(0, 0),
+    least_cooling_c=-np.inf,
 )
 PULL = np.array([5, 50, 50, 50])
 WET_PULL = 20
@@ -69,7 +70,8 @@ def fit(soundings):
     constants = _fit_part(PRIOR, "temperatures", PULL, lambda c: _level_loss(c, soundings))
     constants = _fit_part(constants, "log_margins", 0, lambda c: _range_loss(c, crossed, False))
     constants = _fit_part(constants, "wet_cooling_c", WET_PULL, lambda c: _wet_loss(c, moist))
-    return _fit_part(constants, "wet_log_margins", 0, lambda c: _range_loss(c, moist, True))
+    constants = _fit_part(constants, "wet_log_margins", 0, lambda c: _range_loss(c, moist, True))
+    return constants._replace(least_cooling_c=FITTED.least_cooling_c)
 
 
 def _fit_part(constants, part, pull, loss):

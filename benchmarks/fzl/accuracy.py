@@ -1,12 +1,9 @@
-"""The errors of Mielke's listing and of the best estimate, on soundings and on model grids.
-
-python -m benchmarks.fzl_accuracy
-"""
+"""The errors of Mielke's listing and of the best estimate, on soundings and on model grids."""
 
 import numpy as np
 
-from benchmarks.common import SHARED_DATA
-from benchmarks.fzl_fit import MOIST_PERCENT, OBSERVED, fit, is_moist, predict, read_soundings
+from benchmarks.common import SHARED_DATA, verdict
+from benchmarks.fzl.fit import MOIST_PERCENT, fit, is_moist, predict, read_soundings
 from workers.methods.best_level import FT_PER_M, best_level
 from workers.methods.freezing_level import freezing_level
 
@@ -16,11 +13,11 @@ GFS_FILES = ("gfs_20111011_fzl_fields.grib2", "gfs_20110115_fzl_fields.grib2")
 HEADING = f"{'feet':30}{'n':>6}{'listing':>9}{'bias':>6}{'best':>7}{'bias':>6}{'in range':>10}"
 
 
-def held_out(soundings):
+def held_out(soundings, folds):
     """Dry and wet-bulb estimates, each from constants fitted without that sounding's station."""
-    fold = np.unique(soundings.station, return_inverse=True)[1] % FOLDS
+    fold = np.unique(soundings.station, return_inverse=True)[1] % folds
     dry, wet = np.empty((2, 3, len(soundings)))
-    for left_out in (fold == number for number in range(FOLDS)):
+    for left_out in (fold == number for number in range(folds)):
         constants = fit(soundings[~left_out])
         dry[:, left_out] = predict(constants, soundings[left_out])
         wet[:, left_out] = predict(constants, soundings[left_out], precip=True)
@@ -40,7 +37,7 @@ def score(label, true_ft, listing_ft, best, chosen=True):
     return np.abs(old).mean(), np.abs(new).mean(), new.mean(), covered
 
 
-def score_soundings():
+def score_soundings(folds=FOLDS):
     """Print the table, and return whether each target is met."""
     soundings = read_soundings()
     inputs = soundings.slp, soundings.h700, soundings.h500, soundings.date
@@ -48,28 +45,27 @@ def score_soundings():
         freezing_level(*inputs, precip=precip, lat_deg=soundings.lat).freezing_level_ft
         for precip in (False, True)
     )
-    dry, wet = held_out(soundings)
-    print(f"Mean absolute error on soundings, whole stations left out in {FOLDS} folds\n{HEADING}")
-    _, error_ft, bias_ft, covered = score("all", soundings.observed_ft, listing_ft, dry)
-    targets = {
-        "error at most 380 ft": error_ft <= 380,
-        "bias within 100 ft": abs(bias_ft) <= 100,
-        "range covers 75-85%": 0.75 <= covered <= 0.85,
-    }
+    dry, wet = held_out(soundings, folds)
+    print(f"Mean absolute error on soundings, whole stations left out in {folds} folds\n{HEADING}")
+    scores = {"all": score("all", soundings.observed_ft, listing_ft, dry)}
     month = soundings.date.astype("datetime64[M]").astype(int) + 1 + 6 * (soundings.lat < 0)
     for number, season in enumerate(SEASONS):
         chosen = month % 12 // 3 == number
-        *_, bias_ft, covered = score(season, soundings.observed_ft, listing_ft, dry, chosen)
-        if season in ("winter", "summer"):
-            targets[f"{season} bias within 100 ft"] = abs(bias_ft) <= 100
-            targets[f"{season} range covers 75-85%"] = 0.75 <= covered <= 0.85
+        scores[season] = score(season, soundings.observed_ft, listing_ft, dry, chosen)
     several = soundings.observed_crossings > 1
     score("more than one crossing", soundings.observed_ft, listing_ft, dry, several)
     moist = is_moist(soundings)
     label = f"wet-bulb zero, humidity {MOIST_PERCENT}%+"
     score(label, soundings.observed_wet_bulb_zero_ft, wet_listing_ft, wet, moist)
     _report_frozen(soundings, listing_ft, dry[0])
-    return targets
+    met = [verdict("Best estimate's error, ft", scores["all"][1], most=380)]
+    for name in ("all", "winter", "summer"):
+        *_, bias_ft, covered = scores[name]
+        met += [
+            verdict(f"Size of its bias, {name}, ft", abs(bias_ft), most=100),
+            verdict(f"Coverage off 80%, {name}, points", abs(100 * covered - 80), most=5),
+        ]
+    return met
 
 
 def _report_frozen(soundings, listing_ft, best_ft):
@@ -98,7 +94,7 @@ def read_gfs(path):
 
 def score_gfs():
     print(f"\nAgainst the GFS's highest freezing level, 20N-70N; no grid was fitted\n{HEADING}")
-    targets = {}
+    cuts = {}
     for name in GFS_FILES:
         gfs = read_gfs(SHARED_DATA / "grids" / name)
         inputs = gfs["meanSea"] / 100, gfs[700], gfs[500], gfs["date"]
@@ -106,20 +102,5 @@ def score_gfs():
         chosen = (gfs["lat"] >= 20) & (gfs["lat"] <= 70) & (true_m > gfs["surface"] + 100)
         listing_ft, best = freezing_level(*inputs).freezing_level_ft, best_level(*inputs)
         old_ft, new_ft, *_ = score(gfs["date"], true_m * FT_PER_M, listing_ft, best, chosen)
-        cut = 1 - new_ft / old_ft
-        targets[f"GFS {gfs['date']} error cut by a third ({cut:.1%})"] = cut >= 1 / 3
-    return targets
-
-
-def main():
-    if not OBSERVED.exists():
-        print("Skipped: the real files in ../shared/data are absent.")
-        return
-    targets = score_soundings() | score_gfs()
-    print()
-    for target, met in targets.items():
-        print(f"{'met' if met else 'MISSED':7}{target}")
-
-
-if __name__ == "__main__":
-    main()
+        cuts[gfs["date"]] = 100 * (1 - new_ft / old_ft)
+    return [verdict(f"Error cut on {day}, %", cut, least=100 / 3) for day, cut in cuts.items()]

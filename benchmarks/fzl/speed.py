@@ -1,7 +1,4 @@
-"""A million grid points against a plain Python loop over the listing, and one typed command.
-
-python -m benchmarks.fzl_speed
-"""
+"""A million grid points against a plain Python loop over the listing, and one typed command."""
 
 import datetime
 import functools
@@ -9,7 +6,8 @@ import time
 
 import numpy as np
 
-from benchmarks.fzl_stepwise import listing
+from benchmarks.common import verdict
+from benchmarks.fzl.stepwise import listing
 from workers.methods.best_level import best_level
 from workers.methods.freezing_level import freezing_level
 from workers.program import Job
@@ -50,15 +48,16 @@ def compare(grid, precip, loop_points):
     best_s, _ = timed(functools.partial(best_level, *grid, DAY, precip=precip), 3)
     differing = np.sum(level.freezing_level_ft[:loop_points] != looped)
     scaled = f", scaled from {loop_points:,} points" if loop_points < POINTS else ""
-    print(f"{POINTS:,} {'wet' if precip else 'dry'} points; {differing} answers differ")
-    print(f"  {'plain loop':28}{loop_s:8.2f} s{scaled}")
-    for name, seconds in (
-        ("the listing", listing_s),
-        ("with the best estimate", listing_s + best_s),
-    ):
-        print(
-            f"  {name:28}{seconds:8.2f} s {loop_s / seconds:5.0f} times as fast (target {TARGET})"
-        )
+    both_s = listing_s + best_s
+    print(
+        f"\n{POINTS:,} {'wet' if precip else 'dry'} points: plain loop {loop_s:.2f} s{scaled}; "
+        f"the listing {listing_s:.2f} s;\nwith the best estimate {both_s:.2f} s, "
+        f"{loop_s / both_s:.0f} times as fast"
+    )
+    return [
+        verdict("Answers that differ from the loop's", differing, most=0),
+        verdict("The listing, times as fast as the loop", loop_s / listing_s, least=TARGET),
+    ]
 
 
 def time_typed():
@@ -73,12 +72,10 @@ def time_typed():
         )
 
 
-def main():
+def compare_all():
+    """Print the figures, and return whether each target is met."""
     grid = columns(POINTS)
-    compare(grid, False, POINTS)
-    compare(grid, True, WET_LOOP_POINTS)
+    met = compare(grid, False, POINTS) + compare(grid, True, WET_LOOP_POINTS)
+    print()
     time_typed()
-
-
-if __name__ == "__main__":
-    main()
+    return met
