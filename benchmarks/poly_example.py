@@ -8,8 +8,9 @@ import sys
 from pathlib import Path
 
 import workers
+from workers.grid import LATS_DEG, LONS_DEG
 from workers.readers.attachment import Attachment
-from workers.readers.grids import LATITUDES_DEG, LONGITUDES_DEG, HeightMaps, read_height_maps
+from workers.readers.grids import HeightMaps, read_height_maps
 from workers.writers.csv import write_csv
 
 TARGET = Path(workers.__file__).parent / "data" / "gfs_500mb.csv"
@@ -23,9 +24,9 @@ def main() -> None:
     assert isinstance(maps, HeightMaps)
     rows = (
         (maps.times[0], lat, *heights_m.round(1))
-        for lat, heights_m in zip(LATITUDES_DEG, maps.heights_m[0], strict=True)
+        for lat, heights_m in zip(LATS_DEG, maps.heights_m[0], strict=True)
     )
-    TARGET.write_bytes(write_csv(["time", "lat", *(f"{lon:g}" for lon in LONGITUDES_DEG)], rows))
+    TARGET.write_bytes(write_csv(["time", "lat", *(f"{lon:g}" for lon in LONS_DEG)], rows))
     print(f"Wrote {TARGET.name}: the 500 mb height at {maps.times[0]}.")
 
 

@@ -9,11 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.ndimage import map_coordinates
 
+from benchmarks.common import verdict
 from benchmarks.silent_maps import REBUILT, SCORED, Maps, load, monthly_means
+from workers.grid import LATS_DEG
 from workers.methods.coefficient_curves import RULES, fill_by_curves
 from workers.methods.fill_scores import Gap, gap_accuracy, score
 from workers.methods.height_model import normal_height_m
-from workers.methods.hemisphere import LATS_DEG, Floats, known_mean, root_mean_square
+from workers.methods.hemisphere import Floats, known_mean, root_mean_square
 from workers.methods.polynomials import Sectors, describe
 from workers.methods.silent_area import Fill, fill, fill_by_kriging, fill_linearly
 from workers.methods.station_analysis import analyse_stations
@@ -69,16 +71,16 @@ def table(rows: Iterator[Row], maps: Maps, gap: Gap) -> dict[str, list[float]]:
 
 def targets(gap: str, figures: dict[str, list[float]]) -> bool:
     error, _, coverage, r = figures["default"]
-    checks = [
-        ("error under LINEAR's", 100 * (1 - error / figures["LINEAR"][0]), 15, 100),
-        ("error under KRIGING's", 100 * (1 - error / figures["KRIGING"][0]), 5, 100),
-        ("truth within the 80% range", coverage, 70, 90),
-        *([("mean R", r, 88.5, 100)] if gap == "30E-150E" else []),
+    linear, kriged = (100 * (1 - error / figures[name][0]) for name in ("LINEAR", "KRIGING"))
+    met = [
+        verdict("  error under LINEAR's, %", linear, least=15),
+        verdict("  error under KRIGING's, %", kriged, least=5),
+        verdict("  truth within the 80% range, %", coverage, least=70),
+        verdict("  truth within the 80% range, %", coverage, most=90),
     ]
-    for name, value, low, high in checks:
-        wanted = f"{low}-{high}%" if high < 100 else f"at least {low}%"
-        print(f"  {name}: {value:.1f}% ({wanted}) {'met' if low <= value <= high else 'MISSED'}")
-    return all(low <= value <= high for _, value, low, high in checks)
+    if gap == "30E-150E":
+        met.append(verdict("  mean R, %", r, least=88.5))
+    return all(met)
 
 
 def scattered(maps: Maps) -> None:
@@ -145,6 +147,9 @@ def main() -> None:
         holed_m = np.where(gap.points, np.nan, maps.heights_m)
         print(f"\nGAP={name}, {len(holed_m)} maps")
         met &= targets(name, table(methods(holed_m, maps), maps, gap))
+        shares = score(*fill(holed_m, maps.times), maps.heights_m, gap.points, pooled=False)
+        low, high = np.percentile(shares.coverage, [10, 90])
+        print(f"  eight maps in ten have {low:.0%} to {high:.0%} within the 80% range")
         print(f"GAP={name}, the {len(later)} maps that have a map 24 hours before")
         table(with_yesterday(holed_m[later], today, yesterday), today, gap)
     for report in (scattered, another_climate, stations, description):

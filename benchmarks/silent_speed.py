@@ -6,6 +6,7 @@ of three runs, and memory is the peak of a fourth.
 
 import dataclasses
 import datetime
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -13,6 +14,7 @@ from unittest import mock
 
 import numpy as np
 
+from benchmarks.common import machine, verdict
 from workers.execute import plain
 from workers.methods.height_model import normal_height_m
 from workers.methods.hemisphere import Floats, Times, band
@@ -60,15 +62,19 @@ def measure(work: Work, days: int) -> tuple[float, float]:
 
 
 def main() -> None:
-    print("Targets: a year under 2 s; ten years within 10 times its time and memory.")
+    print(machine())
+    met = []
     for work in (same_gap, changing_holes, whole_reply):
         (year_s, year_mb), (ten_s, ten_mb) = measure(work, 365), measure(work, 3650)
-        met = year_s < 2 and ten_s <= 10 * year_s and ten_mb <= 10 * year_mb
         print(
-            f"{work.__name__:15} a year {year_s:.2f} s, {year_mb:.0f} MB; ten years {ten_s:.2f} s "
-            f"(x{ten_s / year_s:.1f}), {ten_mb:.0f} MB (x{ten_mb / year_mb:.2f}): "
-            f"{'met' if met else 'MISSED'}"
+            f"\n{work.__name__}: a year {year_mb:.0f} MB; ten years {ten_s:.2f} s, {ten_mb:.0f} MB"
         )
+        met += [
+            verdict("  a year, seconds", year_s, most=2),
+            verdict("  ten years' time over one's", ten_s / year_s, most=10),
+            verdict("  ten years' memory over one's", ten_mb / year_mb, most=10),
+        ]
+    sys.exit(not all(met))
 
 
 if __name__ == "__main__":

@@ -7,8 +7,9 @@ import eccodes
 import numpy as np
 import xarray as xr
 
+from workers.grid import LATS_DEG, LONS_DEG
 from workers.readers.attachment import Attachment
-from workers.readers.grids import LATITUDES_DEG, LONGITUDES_DEG, Choice, read_height_maps
+from workers.readers.grids import Choice, read_height_maps
 
 GRAVITY = 9.80665
 LAT = np.arange(90, -0.1, -2.5)
@@ -21,7 +22,7 @@ def height_m(lat, lon):
     return 6000 - 11 * np.abs(lat) + 60 * np.sin(turn + 1) + 25 * np.cos(2 * turn)
 
 
-TRUTH = height_m(LATITUDES_DEG[:, None], LONGITUDES_DEG)
+TRUTH = height_m(LATS_DEG[:, None], LONS_DEG)
 
 
 def heights(lat=LAT, lon=LON, days=2):

@@ -5,8 +5,8 @@ import pytest
 
 from tests.grids.builders import GRAVITY, TRUTH, assert_true_map, days, grib, height_m, read
 from workers import Refusal
+from workers.grid import LONS_DEG
 from workers.readers.attachment import Attachment
-from workers.readers.grids import LONGITUDES_DEG
 from workers.readers.grids.grib_messages import split_messages
 
 BOTH_EDITIONS = pytest.mark.parametrize("edition", [1, 2])
@@ -57,7 +57,7 @@ def test_geopotential_on_a_gaussian_grid_is_interpolated(sample):
 def test_a_bitmap_leaves_its_points_missing(edition):
     file = grib(edition, 0, lambda y, x: np.where(x == 30, np.nan, height_m(y, x)), bitmapPresent=1)
     maps = read(file)
-    expected = np.where(LONGITUDES_DEG == 30, np.nan, TRUTH)
+    expected = np.where(LONS_DEG == 30, np.nan, TRUTH)
     np.testing.assert_allclose(maps.heights_m[0], expected, atol=0.01)
     assert maps.warnings == []
 

@@ -4,10 +4,11 @@ import pytest
 
 from tests.grids.builders import GRAVITY, TRUTH, assert_true_map, days, height_m, read
 from workers import Refusal
-from workers.readers.grids import LATITUDES_DEG, LONGITUDES_DEG, HeightMaps, StationHeights
+from workers.grid import LATS_DEG, LONS_DEG
+from workers.readers.grids import HeightMaps, StationHeights
 
 POINTS = [(y, x, height_m(y, x)) for y in range(70, 19, -5) for x in range(0, 360, 5)]
-FRAME = pd.DataFrame(TRUTH.round(3), LATITUDES_DEG, LONGITUDES_DEG)
+FRAME = pd.DataFrame(TRUTH.round(3), LATS_DEG, LONS_DEG)
 
 
 def long(header="lat,lon,height", row="{y},{x},{z:.3f}", points=POINTS):
@@ -153,3 +154,15 @@ def test_stations_at_whole_degrees_are_not_mistaken_for_a_grid():
 def test_an_unusable_table_is_refused_by_cause(text, cause):
     with pytest.raises(Refusal, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("columns", "cells", "time"),
+    [
+        ("year,month,day", "2022,1,3", "2022-01-03"),
+        ("yr,mo,dy,hour", "2022,1,3,12", "2022-01-03T12"),
+    ],
+)
+def test_a_date_may_stand_in_three_columns(columns, cells, time):
+    maps = read(long(f"{columns},lat,lon,height", cells + ",{y},{x},{z:.3f}"))
+    assert list(maps.times) == [np.datetime64(time)]

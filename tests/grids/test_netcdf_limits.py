@@ -10,8 +10,9 @@ import pytest
 
 from tests.grids.builders import TRUTH, assert_true_map, heights, netcdf, read
 from workers import Refusal
+from workers.grid import LATS_DEG, LONS_DEG
 from workers.readers.attachment import Attachment
-from workers.readers.grids import LATITUDES_DEG, LONGITUDES_DEG, read_height_maps
+from workers.readers.grids import read_height_maps
 
 
 def declaring(path, chunks=None, **sizes):
@@ -20,7 +21,7 @@ def declaring(path, chunks=None, **sizes):
     with netCDF4.Dataset(path, "w") as file:
         for name, size in sizes.items():
             file.createDimension(name, size)
-        for name, values in (("level", [500]), ("lat", LATITUDES_DEG), ("lon", LONGITUDES_DEG)):
+        for name, values in (("level", [500]), ("lat", LATS_DEG), ("lon", LONS_DEG)):
             axis = file.createVariable(name, "f4", name, zlib=True, chunksizes=[len(values)])
             axis[: len(values)] = values
         z = file.createVariable(

@@ -4,8 +4,9 @@ import xarray as xr
 
 from tests.grids.builders import GRAVITY, LON, TRUTH, assert_true_map, days, heights, netcdf, read
 from workers import Refusal
+from workers.grid import LONS_DEG
 from workers.readers.attachment import Attachment
-from workers.readers.grids import LONGITUDES_DEG, Choice, read_height_maps
+from workers.readers.grids import Choice, read_height_maps
 from workers.writers.netcdf import Array, height_500, map_axes, write_netcdf
 
 
@@ -92,7 +93,7 @@ def test_a_band_cropped_out_of_the_file_is_silent_and_nothing_else_is(band):
         return ((lon - band[0]) % 360 > 0) & ((lon - band[0]) % 360 < 120)
 
     maps = read(heights(lon=LON[~inside(LON)]))
-    np.testing.assert_allclose(maps.heights_m[0], np.where(inside(LONGITUDES_DEG), np.nan, TRUTH))
+    np.testing.assert_allclose(maps.heights_m[0], np.where(inside(LONS_DEG), np.nan, TRUTH))
 
 
 @pytest.mark.parametrize("mark", [np.nan, -9999.0, 0.0, 1e20, np.inf])
@@ -106,7 +107,7 @@ def test_a_missing_point_masks_only_the_points_that_need_it(mark):
 def test_packed_values_keep_their_missing_points():
     field = heights().where(heights().lon != 10)
     field.encoding = {"dtype": "i2", "scale_factor": 0.05, "add_offset": 5500, "_FillValue": -1}
-    expected = np.where(LONGITUDES_DEG == 10, np.nan, TRUTH)
+    expected = np.where(LONS_DEG == 10, np.nan, TRUTH)
     np.testing.assert_allclose(read(field).heights_m[0], expected, atol=0.03)
 
 
@@ -215,8 +216,8 @@ def test_a_second_file_gives_all_its_maps_whatever_was_chosen_of_the_first():
 
 @pytest.mark.parametrize("time", ["1958-01-15T12", "NaT"])
 def test_what_we_write_is_opened_by_xarray_and_read_back(time, tmp_path):
-    holed = np.where(LONGITUDES_DEG == 10, np.nan, TRUTH)[None]
-    arrays = map_axes([time], np.linspace(70, 20, 11), LONGITUDES_DEG) | height_500(holed)
+    holed = np.where(LONS_DEG == 10, np.nan, TRUTH)[None]
+    arrays = map_axes([time], np.linspace(70, 20, 11), LONS_DEG) | height_500(holed)
     arrays["sd"] = Array(("time", "lat", "lon"), holed / 100, "standard error of the height", "m")
     arrays["term"] = Array(("term",), ["X", "X\u00b2Y"], "polynomial")
     (tmp_path / "a.nc").write_bytes(write_netcdf(arrays, "Caf\u00e9"))

@@ -4,8 +4,8 @@ import functools
 
 import numpy as np
 
+from workers.grid import LATS_DEG, LONS_DEG
 from workers.methods.height_model import grid_correlation, normal_height_m, normal_spread_m
-from workers.methods.hemisphere import LATS_DEG, LONS_DEG
 from workers.program import shipped
 from workers.readers.grids import read_height_maps
 from workers.writers.netcdf import height_500, map_axes, write_netcdf

@@ -3,10 +3,11 @@ import pytest
 
 from tests.maps.charts import DAY, PLANE, days, example, rms, weather
 from workers import Refusal
+from workers.grid import LATS_DEG, LONS_DEG
 from workers.methods.coefficient_curves import RULES, fill_by_curves
 from workers.methods.fill_scores import Gap, score
 from workers.methods.height_model import centred, normal_height_m
-from workers.methods.hemisphere import DIAMOND, LATS_DEG, LONS_DEG, band
+from workers.methods.hemisphere import DIAMOND, band
 from workers.methods.kriging import krige
 from workers.methods.silent_area import fill, fill_by_kriging, fill_linearly, match_priors
 

@@ -13,6 +13,7 @@ from workers.methods.polynomials import (
     reconstruct,
     term_names,
 )
+from workers.reports.printer_map import printer_map
 
 # Appendix B, part D.
 ALPHA = [
@@ -173,6 +174,18 @@ def test_csv_has_a_row_a_sector():
     header, *rows = (line.split(",") for line in reply.out.decode().splitlines())
     z = reply.data["maps"][0]["sectors"][35]["z"][16]
     assert float(rows[35][header.index("z_x2y4")]) == pytest.approx(z, abs=1e-5)
+
+
+def test_cards_that_drop_the_hour_say_so(tmp_path):
+    path = save(tmp_path / "a.nc", example(), [DAY + 12 * 3600])
+    assert "no hour" in run(f"RUN:POLY @{path}", out="cards").warnings[0]
+    assert not run(f"RUN:POLY @{path} WRITE=HEIGHTS", out="cards").warnings
+
+
+def test_the_printed_map_does_not_speckle_where_the_field_is_flat():
+    grid = np.minimum(PLANE + 300, 5892) + 10 * (-1) ** np.arange(72)
+    assert printer_map(grid)[18] == f"    |{'8' * 72}|"
+    assert printer_map(grid + 20)[18] == f"    |{'+' * 72}|"
 
 
 def test_write_without_out_is_warned_about():

@@ -10,6 +10,7 @@ from benchmarks.silent_maps import REBUILT, SCORED, load, monthly_means
 from tests.maps.charts import DAY, days, example, heights, rms, save, weather
 from tests.support import programs, run, shared
 from workers.methods.fill_scores import Gap, gap_accuracy, score
+from workers.methods.height_model import normal_height_m
 from workers.methods.hemisphere import band
 from workers.methods.polynomials import describe
 from workers.methods.silent_area import fill, fill_by_kriging, fill_linearly
@@ -54,6 +55,54 @@ def test_nor_can_they_reach_it_through_a_second_file(tmp_path, option, time):
     assert f"{option}= had no effect" in reply.warnings[-1]
 
 
+@pytest.mark.parametrize("option", ["CLIM", "PRIOR"])
+@pytest.mark.parametrize("copy", ["decametres", "HEIGHTS", "COEFFICIENTS", "misdated"])
+def test_nor_through_a_copy_in_another_form(tmp_path, option, copy):
+    noon = save(tmp_path / "noon.nc", example(), [DAY + 12 * 3600])
+    path = save(tmp_path / "copy", example().round(-1), ["NaT"])
+    if copy.isupper():
+        path.write_bytes(run(f"RUN:POLY @{path} WRITE={copy}", out="cards").out)
+    elif copy == "misdated":
+        save(path, example(), [DAY - 86400 * (365 if option == "CLIM" else 1)])
+    reply = run(f"RUN:SILENT @{noon} GAP=30E-150E {option}=@{path}")
+    assert (heights(reply) == heights(run(f"RUN:SILENT @{noon} GAP=30E-150E"))).all()
+    assert f"{option}= had no effect" in reply.warnings[-1]
+
+
+@pytest.mark.parametrize("days_on", [-10, 1])
+def test_nor_through_tomorrows_map_or_the_months_mean(tmp_path, days_on):
+    path = save(tmp_path / "a.nc", example() + 20, [DAY + 86400 * days_on])
+    reply = run(f"RUN:SILENT EXAMPLE CLIM=@{path}")
+    assert (heights(reply) == heights(run("RUN:SILENT EXAMPLE"))).all()
+    assert "left out 1 map" in reply.warnings[0]
+
+
+def test_the_days_before_a_scored_map_stay_in_the_archive(tmp_path):
+    path = save(tmp_path / "a.nc", weather(days(12)), days(12))
+    reply = run(f"RUN:SILENT @{path} TIME=10 GAP=30E-150E CLIM=@{path}")
+    assert "climate from 9 maps" in " ".join(reply.text)
+
+
+def test_a_series_may_be_its_own_prior(tmp_path):
+    path = save(tmp_path / "a.nc", weather(days(3)), days(3))
+    reply = run(f"RUN:SILENT @{path} GAP=30E-150E PRIOR=@{path}")
+    assert len(reply.warnings) == 1
+    assert "no effect on 1 of 3 maps" in reply.warnings[0]
+
+
+def test_twelve_undated_means_are_read_as_the_calendar(tmp_path):
+    months = np.arange("1990-01", "1991-01", dtype="M8[M]") + np.timedelta64(15, "D")
+    means = normal_height_m(months) - 30 * GAP
+    dated, undated = (
+        run(f"RUN:SILENT EXAMPLE CLIM=@{save(tmp_path / 'a.nc', means, times)}")
+        for times in (months, ["NaT"] * 12)
+    )
+    assert rms(heights(dated) - heights(undated)) < 1
+    assert "January to December" in undated.warnings[0]
+    path = save(tmp_path / "a.nc", weather(days(12)), ["NaT"] * 12)
+    assert "taken to be in season" in run(f"RUN:SILENT EXAMPLE CLIM=@{path}").warnings[0]
+
+
 @pytest.mark.parametrize("time", [DAY - 86400, "NaT"])
 def test_yesterdays_map_lowers_the_error_and_the_standard_error(tmp_path, time):
     path = save(tmp_path / "a.nc", np.roll(example(), -1, 1), [time])
@@ -85,7 +134,7 @@ def test_many_maps_give_their_mean_and_an_empty_one_is_named(tmp_path):
 
 
 @pytest.mark.parametrize("out", ["csv", "nc"])
-@pytest.mark.parametrize("times", [days(2), ["NaT"]])
+@pytest.mark.parametrize("times", [days(2), ["NaT"], ["NaT"] * 2])
 def test_the_filled_maps_go_on_to_poly(tmp_path, out, times):
     path = save(tmp_path / "a.nc", weather(days(len(times))), times)
     reply = run(f"RUN:SILENT @{path} GAP=30W-60E", out=out)

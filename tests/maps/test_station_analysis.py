@@ -53,11 +53,37 @@ def test_stations_in_a_blanked_gap_cannot_reach_the_fill(tmp_path):
     assert second.data["score"]["bias_m"] > first.data["score"]["bias_m"] + 30
 
 
+@pytest.mark.parametrize("option", ["CLIM", "PRIOR"])
+def test_nor_can_they_reach_it_through_the_same_table(tmp_path, option):
+    path = table(tmp_path, reports(250))
+    command = f"RUN:SILENT @{path} GAP=30E-150E"
+    assert (heights(run(f"{command} {option}=@{path}")) == heights(run(command))).all()
+
+
+@pytest.mark.parametrize("apart_deg", [0, 0.02])
+def test_a_repeated_wrong_report_does_not_condemn_its_good_neighbour(tmp_path, apart_deg):
+    rows = reports()
+    wrong = rows[9] + np.outer([1, 2], [apart_deg, 0, 0]) + [0.5, 0.5, 200]
+    reply = run(f"RUN:POLY @{table(tmp_path, np.vstack([rows, wrong]))}")
+    assert [each["line"] for each in reply.data["rejected"]] == [452, 453]
+
+
+def test_poly_sends_a_thin_network_on_to_silent(tmp_path):
+    rows = reports()
+    reply = run(f"RUN:POLY @{table(tmp_path, rows[rows[:, 0] > 32])}")
+    assert "over 1,000 km from a station. Use RUN:SILENT" in reply.error["message"]
+
+
 def test_launch_times_join_their_synoptic_hour_and_far_stations_are_counted(tmp_path):
     rows = np.vstack([reports(), [-33.9, 151.2, 5700]])
     reply = run(f"RUN:SILENT @{table(tmp_path, rows, ['2011-10-10 23:10', '2011-10-11 00:00'])}")
     assert [each["time"] for each in reply.data["maps"]] == ["2011-10-11T00:00:00"]
     assert any("1 report outside 15N to 75N, first on line 452" in w for w in reply.warnings)
+
+
+def test_one_continents_stations_give_a_warning(tmp_path):
+    reply = run(f"RUN:SILENT @{table(tmp_path, reports(70, 235, 290))}")
+    assert "over half of the longitudes" in reply.warnings[-1]
 
 
 def test_a_handful_of_stations_is_refused(tmp_path):

@@ -133,7 +133,9 @@ def _contours(chart: Axes, heights_m: Floats, label: str, colour: str, style: st
             x, y, closed, levels, colors=colour, linestyles=style, linewidths=width
         )
         if style == "-":
-            chart.clabel(drawn, levels[::2], fontsize=7, fmt="%d")
+            chart.clabel(
+                drawn, [level for level in levels if level % 120 == 0], fontsize=7, fmt="%d"
+            )
     return Line2D([], [], color=colour, ls=style, lw=width, label=label)
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from workers.methods.height_model import YEAR_DAYS, normal_height_m, normal_spread_m, season
-from workers.methods.hemisphere import POINTS, Floats, Mask, Times
+from workers.methods.hemisphere import POINTS, Floats, Mask, Times, known_mean
 
 __all__: list[str] = []
 
@@ -14,6 +14,8 @@ _MEMORY_DAYS = 5.0
 """The time in which a departure's correlation with itself falls to 1/e."""
 _MODEL_WORTH_MAPS = 400.0
 """The number of independent maps whose correlations are trusted as much as the fitted ones."""
+_LEAST_SUMMER_RISE_M = 150.0
+"""The normal map's mean is about 300 m higher in July than in January."""
 
 
 class Lesson(NamedTuple):
@@ -26,6 +28,18 @@ def in_season(times: Times, middle: Any) -> Mask:
     """Which maps lie within 46 days of that time of year. No date rules nothing out."""
     turns = (season(times) - season(middle)) / (2 * np.pi)
     return np.asarray(~(np.abs((turns + 0.5) % 1 - 0.5) * YEAR_DAYS > _WINDOW_DAYS))
+
+
+def calendar_times(times: Times, maps_m: Floats) -> Times | None:
+    """Dates for an undated climatology: 12, 365 or 366 maps whose heights peak in summer."""
+    count = len(times)
+    if count not in (12, 365, 366) or not np.isnat(times).all():
+        return None
+    levels_m = known_mean(maps_m, (1, 2))
+    if not levels_m[count // 2] - max(levels_m[0], levels_m[-1]) > _LEAST_SUMMER_RISE_M:
+        return None
+    seconds = (np.arange(count) + 0.5) / count * YEAR_DAYS * 86400
+    return np.asarray(np.datetime64("1801-01-01", "s") + seconds.astype("m8[s]"))
 
 
 def learn(times: Times, maps_m: Floats, middle: Times, correlations: Floats) -> Lesson:

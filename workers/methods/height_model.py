@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from workers.grid import COLUMNS, LATS_DEG, LONS_DEG, ROWS
 from workers.methods import _height_fit as fit
-from workers.methods.hemisphere import COLUMNS, LATS_DEG, LONS_DEG, POINTS, ROWS, Floats, Times
+from workers.methods.hemisphere import POINTS, Floats, Times
 
 __all__ = ["normal_height_m", "normal_spread_m"]
 

@@ -1,4 +1,4 @@
-"""The 5-degree grid of Blankenship, Bryson and Horn (1960): 70N to 20N, by 0E to 355E."""
+"""Maps on the 5-degree grid, 70N to 20N by 0E to 355E: their bands, holes and averages."""
 
 from typing import Any
 
@@ -6,17 +6,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from workers import Refusal
+from workers.grid import COLUMNS, LONS_DEG, ROWS
 
-__all__ = ["DIAMOND", "LATS_DEG", "LONS_DEG", "band"]
+__all__ = ["DIAMOND", "band"]
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Times = NDArray[np.datetime64]
 
-ROWS, COLUMNS = 11, 72
 POINTS = ROWS * COLUMNS
-LATS_DEG = np.linspace(70.0, 20.0, ROWS)
-LONS_DEG = np.linspace(0.0, 355.0, COLUMNS)
 DIAMOND: Mask = (np.arange(ROWS)[:, None] + np.arange(COLUMNS)) % 2 == 0
 """The points whose latitude and longitude both end in 0 or both end in 5."""
 

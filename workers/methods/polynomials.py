@@ -12,16 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from workers import Refusal
-from workers.methods.hemisphere import (
-    COLUMNS,
-    DIAMOND,
-    ROWS,
-    Floats,
-    as_maps,
-    known_mean,
-    ratio,
-    root_mean_square,
-)
+from workers.grid import COLUMNS, ROWS
+from workers.methods.hemisphere import DIAMOND, Floats, as_maps, known_mean, ratio, root_mean_square
 
 __all__ = ["WEST_DEG", "Sectors", "accuracy", "describe", "reconstruct", "term_names"]
 

@@ -7,14 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from workers import Refusal
+from workers.grid import COLUMNS, LATS_DEG, LONS_DEG, ROWS
 from workers.methods import height_model as model
 from workers.methods.height_archive import learn
 from workers.methods.hemisphere import (
-    COLUMNS,
-    LATS_DEG,
-    LONS_DEG,
     POINTS,
-    ROWS,
     Floats,
     Mask,
     Times,
@@ -75,12 +72,12 @@ def fill(
     record = None if archive is None else _completed(*_dated(archive))
     fitted = model.grid_correlation()
     sd_m = np.zeros_like(departures_m)
-    groups = np.unique(np.stack([middles.view(np.int64), lags_h], 1), axis=0, return_inverse=True)[
-        1
-    ]
-    for group in range(groups.max(initial=-1) + 1):
-        progress(group / (groups.max() + 1))
-        rows = np.flatnonzero(groups == group)
+    kinds = np.stack([middles.view(np.int64), lags_h], 1)
+    holed = np.isnan(maps).any((1, 2))
+    groups = np.unique(kinds[holed], axis=0)
+    for done, kind in enumerate(groups):
+        progress(done / len(groups))
+        rows = np.flatnonzero(holed & (kinds == kind).all(1))
         middle, lag_h = middles[rows[:1]], lags_h[rows[0]]
         offset_m, correlations = np.zeros(POINTS), fitted
         if record:
@@ -104,8 +101,7 @@ def fill_linearly(heights_m: ArrayLike) -> Floats:
     5550.0
     """
     maps = _checked(heights_m)
-    unknown = np.isnan(maps)
-    if (empty := unknown.all(2).any(0)).any():
+    if (empty := np.isnan(maps).all(2).any(0)).any():
         raise Refusal(
             f"Nothing is known along {LATS_DEG[empty][0]:.0f}N, so there is no line to draw. "
             "Use the default method."

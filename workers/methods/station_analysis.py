@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from workers import Refusal
+from workers.grid import COLUMNS, LATS_DEG, LONS_DEG, ROWS
 from workers.methods import height_model as model
-from workers.methods.hemisphere import COLUMNS, LATS_DEG, LONS_DEG, ROWS, Floats, Mask, as_times
+from workers.methods.hemisphere import Floats, Mask, as_times
 from workers.methods.kriging import inverse
 
 __all__ = ["Analysis", "analyse_stations"]
@@ -54,30 +55,51 @@ def analyse_stations(
             f"One map has {used.sum():,} stations, and at most {_MOST_STATIONS:,} can be analysed. "
             "Thin them, or add a time column if they belong to several maps."
         )
+    # Copies of one report would vouch for each other.
+    reports, which = np.unique(
+        np.stack([lat, lon % 360, heights])[:, used], axis=1, return_inverse=True
+    )
+    analysis = _analyse(reports[0], reports[1], reports[2], time)
     misfit_m = np.full(len(lat), np.nan)
+    misfit_m[used] = analysis.misfit_m[which.ravel()]
+    used[used.copy()] = analysis.used[which.ravel()]
+    return analysis._replace(used=used, misfit_m=misfit_m)
+
+
+def _analyse(lat: Floats, lon: Floats, heights_m: Floats, time: Any) -> Analysis:
+    count = len(lat)
+    misfit_m = np.full(count, np.nan)
     nothing = np.full((ROWS, COLUMNS), np.nan)
-    if used.sum() < FEWEST_STATIONS:
-        return Analysis(nothing, nothing, used & False, misfit_m)
-    count = int(used.sum())
+    if count < FEWEST_STATIONS:
+        return Analysis(nothing, nothing, np.zeros(count, bool), misfit_m)
     grid_lat, grid_lon = np.meshgrid(LATS_DEG, LONS_DEG, indexing="ij")
-    lat, lon = np.append(lat[used], grid_lat), np.append(lon[used], grid_lon)
+    lat, lon = np.append(lat, grid_lat), np.append(lon, grid_lon)
     normal_m, covariance = _background(lat, lon, time)
-    departures_m = heights[used] - normal_m[:count]
-    precision = inverse(covariance[:count, :count] + _REPORT_ERROR_M**2 * np.eye(count))
-    rejected = _reject(precision, departures_m)
-    kept = np.setdiff1d(np.arange(count), rejected)
-    across = covariance[count:, :count]
-    weights = precision @ np.where(np.isin(np.arange(count), kept), departures_m, 0.0)
-    stations = np.flatnonzero(used)[rejected]
-    misfit_m[stations] = departures_m[rejected] - covariance[rejected, :count] @ weights
-    used[stations] = False
+    covariance[np.diag_indices(count)] += _REPORT_ERROR_M**2
+    departures_m = heights_m - normal_m[:count]
+    used = _buddy_check(covariance[:count, :count], departures_m)
+    kept = np.flatnonzero(used)
+    expected_m, sd_m = _predict(covariance, departures_m, kept)
+    misfit_m[~used] = (departures_m - expected_m[:count])[~used]
     if len(kept) < FEWEST_STATIONS:
-        return Analysis(nothing, nothing, used & False, misfit_m)
-    variance = covariance.diagonal()[count:] - ((across @ precision) * across).sum(1)
+        return Analysis(nothing, nothing, np.zeros(count, bool), misfit_m)
     apart_km = model.chord_km(lat[count:, None], lat[kept], lon[count:, None] - lon[kept])
-    analysed_m = np.where(apart_km.min(1) <= REACH_KM, normal_m[count:] + across @ weights, np.nan)
+    analysed_m = np.where(apart_km.min(1) <= REACH_KM, (normal_m + expected_m)[count:], np.nan)
     shape = nothing.shape
-    return Analysis(analysed_m.reshape(shape), np.sqrt(variance).reshape(shape), used, misfit_m)
+    return Analysis(analysed_m.reshape(shape), sd_m[count:].reshape(shape), used, misfit_m)
+
+
+def _predict(
+    covariance: Floats, departures_m: Floats, kept: NDArray[np.intp]
+) -> tuple[Floats, Floats]:
+    """Every other place's departure and standard error, from the stations that are kept."""
+    others = np.setdiff1d(np.arange(len(covariance)), kept)
+    across = covariance[np.ix_(others, kept)]
+    weights = across @ inverse(covariance[np.ix_(kept, kept)])
+    expected_m, sd_m = np.full((2, len(covariance)), np.nan)
+    expected_m[others] = weights @ departures_m[kept]
+    sd_m[others] = np.sqrt(covariance.diagonal()[others] - (weights * across).sum(1))
+    return expected_m, sd_m
 
 
 def _background(lat: Floats, lon: Floats, time: Any) -> tuple[Floats, Floats]:
@@ -104,8 +126,9 @@ def _at(maps: Floats, lat: Floats, lon: Floats) -> Floats:
     return np.asarray(north + (south - north) * (y - row))
 
 
-def _reject(precision: Floats, departures_m: Floats) -> NDArray[np.intp]:
-    """The stations in gross error. Each is also taken out of `precision`, in place."""
+def _buddy_check(covariance: Floats, departures_m: Floats) -> Mask:
+    """The stations that are not in gross error."""
+    precision = inverse(covariance)
     kept = np.ones(len(departures_m), bool)
     while kept.sum() >= FEWEST_STATIONS:
         pull = precision @ np.where(kept, departures_m, 0.0)
@@ -116,4 +139,6 @@ def _reject(precision: Floats, departures_m: Floats) -> NDArray[np.intp]:
         worst = np.flatnonzero(kept)[misses.argmax()]
         precision -= np.outer(precision[worst], precision[worst] / precision[worst, worst])
         kept[worst] = False
-    return np.flatnonzero(~kept)
+    # A good station may have been outvoted by bad neighbours that have since gone.
+    expected_m, sd_m = _predict(covariance, departures_m, np.flatnonzero(kept))
+    return np.asarray(kept | (np.abs(departures_m - expected_m) <= _GROSS_SDS * sd_m))

@@ -46,6 +46,7 @@ class Source:
 
 def main_source(job: Job) -> Source:
     file = job.file or shipped("gfs_500mb.csv")
+    job.progress(0.0, f"reading {file.name}")
     found = read_cards(file)
     if found is None:
         source = _source(job, file.name, read_maps(job, file))

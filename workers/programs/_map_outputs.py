@@ -47,7 +47,10 @@ def written(
     return None
 
 
-def write_warnings(job: Job) -> list[str]:
-    if "WRITE" not in job.options or job.out in ("csv", "cards"):
-        return []
-    return ["WRITE= had no effect: it applies to --out with a .csv or .cards file."]
+def write_warnings(job: Job, times: Times) -> list[str]:
+    if "WRITE" in job.options and job.out not in ("csv", "cards"):
+        return ["WRITE= had no effect: it applies to --out with a .csv or .cards file."]
+    hours = (times > times.astype("M8[D]")).any()
+    if hours and job.out == "cards" and job.options.get("WRITE") != "HEIGHTS":
+        return ["Coefficient cards have no hour, so these maps will read back as 00 UTC."]
+    return []

@@ -6,6 +6,7 @@ import numpy as np
 
 from workers.methods.hemisphere import DIAMOND, Floats
 from workers.methods.polynomials import Sectors, describe, reconstruct, summarise, term_names
+from workers.methods.station_analysis import REACH_KM
 from workers.program import Job, Refusal, Result
 from workers.programs._map_inputs import Source, main_source
 from workers.programs._map_outputs import sector_records, write_warnings, written
@@ -21,8 +22,9 @@ def answer(job: Job) -> Result:
     job.progress(0.5, "describing")
     punched = source.punched if width_deg == 30 else None
     sectors = punched or describe(source.heights_m, width_deg)
-    warnings = source.warnings + _incomplete(source, sectors) + write_warnings(job)
+    warnings = source.warnings + _incomplete(source, sectors) + write_warnings(job, source.times)
     rebuilt_m = reconstruct(sectors)
+    job.progress(0.9, "writing the reply")
     fields = {"reconstructed": Array(("time", "lat", "lon"), rebuilt_m, "reconstruction", "m")}
     title = "500 mb maps described by orthogonal polynomials"
     return Result(
@@ -38,9 +40,11 @@ def _incomplete(source: Source, sectors: Sectors) -> list[str]:
     unknown = np.isnan(sectors.mean_m)
     holes = int(np.isnan(source.heights_m[:, DIAMOND]).sum())
     if unknown.all():
+        why = f"lie over {REACH_KM:,.0f} km from a station" if source.stations else "are missing"
         raise Refusal(
             f"{source.name} has no complete {sectors.width_deg}-degree sector: {holes:,} points "
-            "of the diamond grid are missing. RUN:SILENT fills them and gives the coefficients."
+            f"of the diamond grid {why}. Use RUN:SILENT, which fills them and gives the "
+            "coefficients. Its --out file can then go to POLY."
         )
     if not unknown.any():
         return []

@@ -8,7 +8,6 @@ import numpy as np
 from workers.methods.coefficient_curves import RULES, fill_by_curves
 from workers.methods.fill_scores import Gap, gap_accuracy, score
 from workers.methods.hemisphere import (
-    Floats,
     along_latitudes,
     known_mean,
     root_mean_square,
@@ -18,6 +17,7 @@ from workers.methods.polynomials import Sectors, describe, term_names
 from workers.methods.silent_area import Fill, fill, fill_by_kriging, fill_linearly
 from workers.program import Job, Refusal, Result
 from workers.programs import _silent_inputs as inputs
+from workers.programs._blanks import Blanks
 from workers.programs._map_inputs import Source, main_source
 from workers.programs._map_outputs import sector_records, write_warnings, written
 from workers.reports.silent import METHOD_WORDS, Filled, Verdict, silent_text
@@ -26,8 +26,9 @@ from workers.writers.netcdf import Array
 
 def answer(job: Job) -> Result:
     method = job.options.get("METHOD", "BEST")
-    for option in {"CLIM", "PRIOR"} & job.options.keys() if method != "BEST" else ():
-        raise Refusal(f"METHOD={method} can't use {option}=. Leave out one or the other.")
+    for option in ("CLIM", "PRIOR"):
+        if option in job.options and method != "BEST":
+            raise Refusal(f"METHOD={method} can't use {option}=. Leave out one or the other.")
     gap_text = job.options.get("GAP", "30E-150E" if job.example else None)
     gap = None if gap_text is None else inputs.parse_gap(gap_text)
     whole = main_source(job)
@@ -39,15 +40,16 @@ def answer(job: Job) -> Result:
         heights_m=source.heights_m[usable],
         sd_m=None if source.sd_m is None else source.sd_m[usable],
     )
-    filled, best = _fill(job, source, method, gap)
-    if gap:
-        verdict = _verdict(filled, best, source, whole.heights_m[usable], gap)
-        filled = dataclasses.replace(filled, verdict=verdict)
+    blanks = Blanks(gap, source.times, whole.heights_m[usable]) if gap else None
+    filled, best = _fill(job, source, method, blanks)
+    if blanks:
+        filled = dataclasses.replace(filled, verdict=_verdict(filled, best, source, blanks))
+    job.progress(0.9, "writing the reply")
     title = f"500 mb maps filled by {METHOD_WORDS[method]}"
     return Result(
         silent_text(filled, source.notes),
         _data(filled, source),
-        source.warnings + _warnings(filled, gap) + write_warnings(job),
+        source.warnings + _warnings(filled, gap) + write_warnings(job, filled.times),
         _plot(filled, job.plot) if job.plot else None,
         written(
             job, title, filled.times, filled.heights_m, _fields(filled), filled.sectors, "HEIGHTS"
@@ -55,15 +57,15 @@ def answer(job: Job) -> Result:
     )
 
 
-def _fill(job: Job, source: Source, method: str, gap: Gap | None) -> tuple[Filled, Fill]:
+def _fill(job: Job, source: Source, method: str, blanks: Blanks | None) -> tuple[Filled, Fill]:
     """By the method asked for, and by the default, which gives every method its standard error."""
     holed_m = source.heights_m
     best = fill(
         holed_m,
         source.times,
-        archive=inputs.archive(job, source, gap),
-        prior=inputs.prior(job, source, gap),
-        progress=lambda fraction: job.progress(fraction, "filling"),
+        archive=inputs.archive(job, source, blanks),
+        prior=inputs.prior(job, source, blanks),
+        progress=lambda fraction: job.progress(0.9 * fraction, "filling"),
     )
     sectors: Sectors | None = None
     if method in RULES:
@@ -87,10 +89,8 @@ def _fill(job: Job, source: Source, method: str, gap: Gap | None) -> tuple[Fille
     return filled, best
 
 
-def _verdict(
-    filled: Filled, best: Fill, source: Source, true_m: Floats, gap: Gap
-) -> Verdict | None:
-    points = gap.points
+def _verdict(filled: Filled, best: Fill, source: Source, blanks: Blanks) -> Verdict | None:
+    gap, true_m, points = blanks.gap, blanks.true_m, blanks.gap.points
     if np.isnan(true_m[:, points]).all():
         return None
     rival = "LINEAR" if filled.method == "BEST" else "BEST"
@@ -120,6 +120,11 @@ def _warnings(filled: Filled, gap: Gap | None) -> list[str]:
         warnings.append(
             f"GAP runs east from its first longitude, so it is {width_deg:g} degrees wide. "
             "For the shorter way round, exchange the two."
+        )
+    elif filled.silent.all(0).mean() > 0.5:
+        warnings.append(
+            "Nothing is known at over half of the longitudes, so most of the fill is a guess. "
+            "Read its standard errors."
         )
     return warnings
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from afosd.text import brief
 from workers.methods.fill_scores import Gap
-from workers.methods.height_archive import in_season
+from workers.methods.height_archive import calendar_times, in_season
 from workers.methods.height_model import centred
 from workers.methods.hemisphere import Floats, Mask, Times, between
 from workers.methods.silent_area import (
@@ -19,6 +19,7 @@ from workers.methods.silent_area import (
     too_little,
 )
 from workers.program import Job, Refusal
+from workers.programs._blanks import Blanks
 from workers.programs._map_inputs import Source, analysed, other_source
 from workers.reports.climate import counted
 from workers.reports.printer_map import map_label
@@ -82,18 +83,25 @@ def fillable(source: Source, gap: Gap | None) -> Mask:
     return usable
 
 
-def archive(job: Job, source: Source, gap: Gap | None) -> Pair | None:
+def archive(job: Job, source: Source, blanks: Blanks | None) -> Pair | None:
     """CLIM='s maps. What the user should know of them is added to `source`."""
     if "CLIM" not in job.options:
         return None
     other = other_source(job, job.options["CLIM"])
     source.warnings += other.warnings
+    if (calendar := calendar_times(other.times, other.heights_m)) is not None:
+        other.times = calendar
+        source.warnings.append(
+            f"CLIM: {other.name} has no dates. Its {len(calendar)} maps were taken to run from "
+            "January to December, as their heights suggest."
+        )
     kept = enough_known(other.heights_m)
-    if gap and (same := np.isin(other.times, source.times) | _copies(other, source, gap)).any():
+    if blanks and (same := blanks.near(other) | blanks.copied_in(other)).any():
         kept &= ~same
         source.warnings.append(
-            f"CLIM: {other.name} holds {same.sum():,} of the maps being scored. They were left "
-            "out of it, so that the blanked heights can't reach the fill."
+            f"CLIM: left out {counted(int(same.sum()), 'map')} of {other.name}, so that the "
+            "blanked heights can't reach the fill: any copy of a map being scored, its month's "
+            f"mean, and the {OLDEST_PRIOR_DAYS} days after it."
         )
     middles = month_middles(source.times)
     seasons = {m: in_season(centred(other.times), m) & kept for m in np.unique(middles)}
@@ -117,18 +125,24 @@ def archive(job: Job, source: Source, gap: Gap | None) -> Pair | None:
     return centred(other.times)[used], other.heights_m[used]
 
 
-def prior(job: Job, source: Source, gap: Gap | None) -> Pair | None:
+def prior(job: Job, source: Source, blanks: Blanks | None) -> Pair | None:
     """PRIOR='s maps. What the user should know of them is added to `source`."""
     if "PRIOR" not in job.options:
         return None
     other = other_source(job, job.options["PRIOR"])
     source.warnings += other.warnings
+    if blanks and (same := blanks.posing_as_priors(other)).any():
+        if same.all():
+            source.warnings.append(f"PRIOR= had no effect: {other.name} is the map being scored.")
+            return None
+        source.warnings.append(
+            f"PRIOR: left out {counted(int(same.sum()), 'map')} of {other.name} that only "
+            "repeated a map being scored under an earlier time."
+        )
+        other.times, other.heights_m = other.times[~same], other.heights_m[~same]
     lags_h = match_priors(source.times, other.times)[1]
     matched = lags_h[lags_h > 0]
     undated = np.isnat(source.times).any() or np.isnat(other.times).any()
-    if undated and gap and _copies(other, source, gap).any():
-        source.warnings.append(f"PRIOR= had no effect: {other.name} is the map being scored.")
-        return None
     cause = f"{other.name} has no earlier map within {OLDEST_PRIOR_DAYS} days"
     if not matched.size:
         fix = ", and without dates only one map can be paired with one" if undated else ""
@@ -143,11 +157,6 @@ def prior(job: Job, source: Source, gap: Gap | None) -> Pair | None:
         source.warnings.append(f"For want of a date, {other.name} was taken to be 24 hours older.")
     ages = " to ".join(dict.fromkeys(map(str, (matched.min(), matched.max()))))
     source.notes.append(f"The prior map, from {other.name}, is {ages} hours older.")
+    if blanks:
+        source.notes.append("GAP= does not blank it.")
     return other.times, other.heights_m
-
-
-def _copies(other: Source, source: Source, gap: Gap) -> Mask:
-    """Which of the other maps equal one of the source's outside the gap, whatever their date."""
-    ours, theirs = (np.nan_to_num(s.heights_m[:, ~gap.points]).round() for s in (source, other))
-    seen = {row.tobytes() for row in ours}
-    return np.array([row.tobytes() in seen for row in theirs])

@@ -13,7 +13,7 @@ def run(job: Job) -> Result:
 PROGRAM = Program(
     Declaration(
         name="SILENT",
-        summary="Fill the silent areas of 500 mb maps, with a standard error for each point",
+        summary="Fill the silent areas of 500 mb maps, with standard errors",
         about=(
             "Blankenship, Bryson and Horn (1960, AFCRC-TN-200) filled a 120-degree hole in the "
             "hemispheric chart by hand. This fills any holes from 20N to 70N by kriging "

@@ -44,14 +44,16 @@ def poly_text(times: Times, sectors: Sectors, rebuilt_m: Floats, notes: list[str
 
 def _headline(summary: Summary) -> list[str]:
     explained, true, _, zonal, meridional = (known_mean(values) for values in summary)
-    variance = f"Explained variance {cell(100 * explained, 6, 1)}%  by the paper's sum of Z squared"
+    variance = (
+        f"Explained variance {cell(100 * explained, 6, 1)}%   by the paper's sum of Z squared"
+    )
     error = cell(root_mean_square(summary.error_m), 0)
-    truth = f"  its true value   {cell(100 * true, 6, 1)}%  leaving an error of {error} m (rms)"
+    truth = f"  its true value   {cell(100 * true, 6, 1)}%   leaving an error of {error} m (rms)"
     return [
         variance if np.isfinite(explained) else "Every sector is flat: there is no variance.",
         *([truth] if np.isfinite(true) else []),
-        f"Zonal index        {cell(zonal, 6)} m mean U of Y, the north-south slope",
-        f"Meridional index   {cell(meridional, 6)} m rms U of X, the east-west slope",
+        f"Zonal index        {cell(zonal, 6)} m  the mean U of Y, the north-south slope",
+        f"Meridional index   {cell(meridional, 6)} m  the rms U of X, the east-west slope",
     ]
 
 
@@ -67,7 +69,7 @@ def _coefficients(sectors: Sectors) -> list[str]:
 
     terms = zip(term_names(sectors.width_deg), sectors.u_m[0].T, strict=True)
     return [
-        "Every third sector, in metres. --json and --out have all 36, and Z = U / S.",
+        "Every third sector, in metres. afos --out FILE.csv writes all 36, with Z.",
         row("Sector", np.arange(float(SECTORS))),
         edges("From", 0),
         edges("To", sectors.width_deg),

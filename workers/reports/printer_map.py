@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from afosd.text import wrap
-from workers.methods.hemisphere import LATS_DEG, Floats, Mask, Times
+from workers.grid import LATS_DEG
+from workers.methods.hemisphere import Floats, Mask, Times, known_mean
 from workers.methods.polynomials import WEST_DEG
 from workers.readers.grids.extent import longitude_label
 from workers.readers.grids.selection import time_label
@@ -17,9 +18,10 @@ MOST_ROWS = 12
 def printer_map(heights_m: Floats, filled: Mask | None = None) -> list[str]:
     """Two lines to a grid row. Every other 100 m band is printed as its hundreds digit."""
     fine_m = np.repeat(heights_m, 2, 0)
-    fine_m = (fine_m[:-1] + fine_m[1:]) / 2
+    fine_m = _tidied((fine_m[:-1] + fine_m[1:]) / 2)
     hundreds = (np.nan_to_num(fine_m) // 100).astype(int)
     marks = np.where(hundreds % 2, " ", (hundreds % 10).astype(str))
+    marks[hundreds >= 59] = "+"
     key = "Digits are hundreds of metres: 4 is 5400-5499 m. Odd hundreds are blank"
     if filled is not None and filled.any():
         doubled = np.repeat(filled, 2, 0)
@@ -27,7 +29,9 @@ def printer_map(heights_m: Floats, filled: Mask | None = None) -> list[str]:
         key += ", or dotted where filled"
     marks[2:-2:2][_peaks(heights_m)], marks[2:-2:2][_peaks(-heights_m)] = "H", "L"
     marks[np.isnan(fine_m)] = "/"
-    key += ". H and L are centres." + " / is unknown." * bool(np.isnan(fine_m).any())
+    others = {"+": "5900 m or more", "H": "a high", "L": "a low", "/": "unknown"}
+    shown = [f"{mark} is {words}" for mark, words in others.items() if (marks == mark).any()]
+    key += "." + f" {', '.join(shown)}." * bool(shown)
     sides = [f"{LATS_DEG[at // 2]:.0f}N" if at % 4 == 0 else "" for at in range(len(marks))]
     return [
         *(f"{side:3} |{''.join(row)}|" for side, row in zip(sides, marks, strict=True)),
@@ -78,7 +82,16 @@ def extremes(shares: Floats, numbers: NDArray[np.intp], width_deg: int = 30) -> 
 
 def more_maps(count: int, shown: int) -> list[str]:
     left = counted(count - shown, "more map")
-    return [f"... and {left}: see --json or --out, or give TIME="] if count > shown else []
+    return (
+        [f"... and {left}: give TIME=, or write them all with afos --out"] if count > shown else []
+    )
+
+
+def _tidied(fine_m: Floats) -> Floats:
+    """Smoothed by at most 15 m, so that a flat field near a band's edge does not speckle."""
+    padded = np.pad(fine_m, ((2, 2), (0, 0)), "reflect", reflect_type="odd")
+    around = [np.roll(padded, (y, x), (0, 1))[2:-2] for y in range(-2, 3) for x in range(-3, 4)]
+    return np.clip(known_mean(np.array(around), 0), fine_m - 15, fine_m + 15)
 
 
 def _peaks(heights_m: Floats) -> Mask:
@@ -90,7 +103,7 @@ def _peaks(heights_m: Floats) -> Mask:
         if down or east
     ]
     inner = heights_m[1:-1]
-    return np.asarray((inner > np.max(around, 0)) & (inner > np.mean(around, 0) + 25))
+    return np.asarray((inner > np.max(around, 0)) & (inner > np.mean(around, 0) + 40))
 
 
 def _ruler(filled: Mask | None) -> list[str]:

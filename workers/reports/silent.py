@@ -32,6 +32,7 @@ METHOD_WORDS = {
     "PERIODOGRAM": "the paper's third attempt: the periodogram",
 }
 _MOST_SECTORS = 16
+_MAPS_TO_JUDGE_RANGES = 10
 
 
 @dataclass(frozen=True)
@@ -118,10 +119,12 @@ def _score_lines(verdict: Verdict, count: int) -> list[str]:
     lines = [
         f"Error          {cell(error_m, 6)} m (rms), with a bias of {cell(bias_m, 0)} m"
         + (rival if np.isfinite(verdict.rival_error_m) else ""),
-        f"80% ranges     {cell(100 * coverage, 6)} % of the true heights lie within them",
-        f"The paper's R  {cell(100 * known_mean(verdict.r), 6, 1)} %, where its authors reached "
-        "88.5% by hand for 30E-150E",
+        f"80% ranges     {cell(100 * coverage, 6)}%  of the true heights lie within them",
+        f"The paper's R  {cell(100 * known_mean(verdict.r), 6, 1)}%  "
+        "beside its authors' 88.5%, by hand for 30E-150E",
     ]
+    if count < _MAPS_TO_JUDGE_RANGES:
+        lines.insert(2, f"{'':24}Errors go together: one map's share is often 55-90%")
     if count > 1:
         lines.insert(1, f"Period mean    {verdict.mean_error_m:6.0f} m error (rms)")
     return lines
@@ -165,7 +168,7 @@ def _sector_table(filled: Filled) -> list[str]:
         numbers = np.roll(numbers, -int(np.diff(numbers, prepend=numbers[-1] - 36).argmax()))
     sectors = filled.sectors
     lines = [
-        "Filled sectors, in metres. --json and --out have every coefficient.",
+        "Filled sectors, in metres. afos --out FILE.nc writes every coefficient.",
         f"{'Sector':15}{'Mean':>6}{'S':>7}{'U Y':>7}{'U X':>7}{'Explained %':>13}",
     ]
     doubtful_first = np.argsort(~filled.doubtful[0, numbers], kind="stable")

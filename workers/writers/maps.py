@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from workers.methods.hemisphere import LATS_DEG, LONS_DEG, POINTS, Floats, Times
+from workers.grid import LATS_DEG, LONS_DEG
+from workers.methods.hemisphere import POINTS, Floats, Times
 from workers.methods.polynomials import SECTORS, WEST_DEG, Sectors, term_names
 from workers.writers.csv import write_csv
 from workers.writers.netcdf import Array, height_500, map_axes, write_netcdf

@@ -2,20 +2,6 @@
 
 from workers.readers.grids.formats import is_grid
 from workers.readers.grids.height_maps import read_height_maps
-from workers.readers.grids.records import (
-    LATITUDES_DEG,
-    LONGITUDES_DEG,
-    Choice,
-    HeightMaps,
-    StationHeights,
-)
+from workers.readers.grids.records import Choice, HeightMaps, StationHeights
 
-__all__ = [
-    "LATITUDES_DEG",
-    "LONGITUDES_DEG",
-    "Choice",
-    "HeightMaps",
-    "StationHeights",
-    "is_grid",
-    "read_height_maps",
-]
+__all__ = ["Choice", "HeightMaps", "StationHeights", "is_grid", "read_height_maps"]

@@ -4,9 +4,10 @@ import numpy as np
 
 from afosd.text import brief
 from workers import Refusal
+from workers.grid import LATS_DEG, LONS_DEG
 from workers.readers.grids.points import Points
 from workers.readers.grids.quantities import level_in_words
-from workers.readers.grids.records import LATITUDES_DEG, LONGITUDES_DEG, Floats, Indices
+from workers.readers.grids.records import Floats, Indices
 from workers.readers.grids.table_cells import NO_HEIGHT, TIME, degrees, moments
 from workers.readers.table import Table, summarise_faults
 
@@ -112,17 +113,17 @@ def _bare_axes(source: str, values: Floats, warnings: list[str]) -> tuple[Floats
     warnings.append(
         f"{source} has no labels. Its rows were taken as {order}, and its columns as 0E to 355E."
     )
-    latitudes = LATITUDES_DEG[::-1] if upside_down else LATITUDES_DEG
+    latitudes = LATS_DEG[::-1] if upside_down else LATS_DEG
     return np.tile(latitudes, rows // 11), np.arange(0, 5 * columns, 5, dtype=float)
 
 
 def _half_labelled(
     source: str, down: Floats, across: Floats, has_top: bool, warnings: list[str]
 ) -> tuple[Floats, Floats]:
-    if has_top or len(across) != len(LONGITUDES_DEG):
+    if has_top or len(across) != len(LONS_DEG):
         raise _not_a_map(source, f"its {'rows' if has_top else 'columns'} have no labels")
     warnings.append(f"{source} has no longitudes. Its columns were taken as 0E to 355E.")
-    return down, LONGITUDES_DEG
+    return down, LONS_DEG
 
 
 def _not_a_map(source: str, cause: str) -> Refusal:

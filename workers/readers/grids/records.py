@@ -5,14 +5,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["LATITUDES_DEG", "LONGITUDES_DEG", "Choice", "HeightMaps", "StationHeights"]
+__all__ = ["Choice", "HeightMaps", "StationHeights"]
 
 Floats = NDArray[np.float64]
 Times = NDArray[np.datetime64]
 Indices = NDArray[np.intp]
-
-LATITUDES_DEG = np.linspace(70.0, 20.0, 11)
-LONGITUDES_DEG = np.linspace(0.0, 355.0, 72)
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workers import Refusal
+from workers.grid import LATS_DEG, LONS_DEG
 from workers.readers.grids.extent import describe_extent, longitude_extent
-from workers.readers.grids.records import LATITUDES_DEG, LONGITUDES_DEG, Floats, Indices
+from workers.readers.grids.records import Floats, Indices
 from workers.readers.grids.variable import SAME_DEG, Mesh
 
 _WIDEST_STEP = 1.5
@@ -37,8 +38,8 @@ class Regridder:
                 f"{source} is on a map projection, not a latitude-longitude grid. "
                 "Regrid it first, as with: cdo remapbil,r144x73 in out."
             )
-        self._rows = _axis(mesh.lat_deg, LATITUDES_DEG, cyclic=False)
-        self._columns = _axis(mesh.lon_deg % 360, LONGITUDES_DEG, cyclic=True)
+        self._rows = _axis(mesh.lat_deg, LATS_DEG, cyclic=False)
+        self._columns = _axis(mesh.lon_deg % 360, LONS_DEG, cyclic=True)
         if (step_deg := max(self._rows.step_deg, self._columns.step_deg)) > _COARSEST_DEG:
             raise Refusal(
                 f"{source} has points {step_deg:g} degrees apart: too little is known to draw a "

@@ -49,16 +49,18 @@ def positions(table: Table, column: int, letters: str) -> Column:
 
 
 def moments(table: Table) -> Column:
-    """Each row's time, from one column or from a date and an hour. NaT if there is no column."""
-    column, date = table.find(*TIME), table.find("date")
+    """Each row's time, from one column, or from a day and an hour. NaT if the table has none."""
+    column, date, clock = table.find(*TIME), table.find("date"), table.find("hour", "time")
+    if clock is not None and np.isfinite(hours := _hours(table, clock)).any():
+        days = table.dates_from_parts() if date is None else table.dates(date)
+        if days is not None:
+            wrong = _faults(table, clock, np.isnan(hours), "an hour")
+            times = days.values + np.round(hours * 3600).astype("m8[s]")
+            return Column(times, wrong | days.faults)
     if column is None:
-        return Column(np.full(len(table.rows), np.datetime64("NaT", "s")), {})
-    clock = table.find("hour", "time") if date is not None else None
-    hours = _hours(table, clock) if clock is not None else np.array([np.nan])
-    if date is not None and clock is not None and np.isfinite(hours).any():
-        days, faults = table.dates(date)
-        wrong = _faults(table, clock, np.isnan(hours), "an hour")
-        return Column(days + np.round(hours * 3600).astype("m8[s]"), wrong | faults)
+        undated = Column(np.full(len(table.rows), np.datetime64("NaT")), {})
+        times, faults = table.dates_from_parts() or undated
+        return Column(times.astype("M8[s]"), faults)
     times, faults = table.times(column)
     blank = np.isnat(times) & ~np.isnat(times).all()
     return Column(times, _faults(table, column, blank, "a time") | faults)

@@ -12,7 +12,7 @@ from workers.readers.grids.quantities import (
     level_in_words,
     to_millibars,
 )
-from workers.readers.grids.records import Choice, Floats, StationHeights
+from workers.readers.grids.records import Choice, Floats, Indices, StationHeights
 from workers.readers.grids.selection import at_times
 from workers.readers.grids.table_cells import LAT, LON, NO_HEIGHT, TIME, moments, positions
 from workers.readers.grids.units import settle_unit, without_placeholders
@@ -107,7 +107,7 @@ def _read_long(table: Table, lat: int, lon: int, height: int) -> tuple[Points, l
         levels_mb if level is None else to_millibars(levels_mb, table.unit(level)),
         _members(table),
         np.arange(len(table.rows)),
-        np.zeros(len(table.rows), np.intp),
+        _sheets(table),
     )
     warnings = summarise_faults(table.name, values.faults | unplaced)
     if not table.header:
@@ -118,6 +118,14 @@ def _read_long(table: Table, lat: int, lon: int, height: int) -> tuple[Points, l
 
 def _optional(table: Table, column: int | None) -> Floats:
     return np.full(len(table.rows), np.nan) if column is None else table.numbers(column).values
+
+
+def _sheets(table: Table) -> Indices:
+    """A column called map tells apart maps that have no time."""
+    column = table.find("map")
+    labels = [""] * len(table.rows) if column is None else table.texts(column)
+    numbers = {label: at for at, label in enumerate(dict.fromkeys(labels))}
+    return np.array([numbers[label] for label in labels], np.intp)
 
 
 def _members(table: Table) -> Floats:
