@@ -14,9 +14,12 @@ DAY = np.datetime64("2011-10-11T00:00:00")
 PLANE = np.tile(np.linspace(5000, 5800, 11)[:, None], 72)
 
 
+@functools.cache
 def example():
     """The shipped GFS map, for DAY."""
-    return read_height_maps(shipped("gfs_500mb.csv")).heights_m[0]
+    heights_m = read_height_maps(shipped("gfs_500mb.csv")).heights_m[0]
+    heights_m.flags.writeable = False
+    return heights_m
 
 
 def days(count, step=1):

@@ -169,11 +169,13 @@ def test_netcdf_opens_in_xarray_and_reads_back(tmp_path):
     np.testing.assert_array_equal(heights(run(f"RUN:POLY @{path}")), heights(reply))
 
 
-def test_csv_has_a_row_a_sector():
+def test_csv_has_a_row_a_sector_and_is_not_taken_for_a_map(tmp_path):
     reply = run("RUN:POLY EXAMPLE", out="csv")
     header, *rows = (line.split(",") for line in reply.out.decode().splitlines())
     z = reply.data["maps"][0]["sectors"][35]["z"][16]
     assert float(rows[35][header.index("z_x2y4")]) == pytest.approx(z, abs=1e-5)
+    (tmp_path / "a.csv").write_bytes(reply.out)
+    assert "coefficients, not heights" in run(f"RUN:POLY @{tmp_path / 'a.csv'}").error["message"]
 
 
 def test_cards_that_drop_the_hour_say_so(tmp_path):

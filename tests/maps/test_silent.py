@@ -1,3 +1,4 @@
+import functools
 import subprocess
 import sys
 from pathlib import Path
@@ -19,6 +20,11 @@ pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 GAP = band(30, 150)
 METHODS = next(o for o in programs()["SILENT"].declaration.options if o.name == "METHOD").choices
+
+
+@functools.cache
+def unaided():
+    return heights(run("RUN:SILENT EXAMPLE"))
 
 
 def test_the_example_blanks_the_papers_gap_and_leads_with_metres():
@@ -51,7 +57,7 @@ def test_blanked_heights_cannot_reach_the_fill(tmp_path, method):
 @pytest.mark.parametrize("time", [DAY, "NaT"])
 def test_nor_can_they_reach_it_through_a_second_file(tmp_path, option, time):
     reply = run(f"RUN:SILENT EXAMPLE {option}=@{save(tmp_path / 'a.nc', example(), [time])}")
-    assert (heights(reply) == heights(run("RUN:SILENT EXAMPLE"))).all()
+    assert (heights(reply) == unaided()).all()
     assert f"{option}= had no effect" in reply.warnings[-1]
 
 
@@ -73,7 +79,7 @@ def test_nor_through_a_copy_in_another_form(tmp_path, option, copy):
 def test_nor_through_tomorrows_map_or_the_months_mean(tmp_path, days_on):
     path = save(tmp_path / "a.nc", example() + 20, [DAY + 86400 * days_on])
     reply = run(f"RUN:SILENT EXAMPLE CLIM=@{path}")
-    assert (heights(reply) == heights(run("RUN:SILENT EXAMPLE"))).all()
+    assert (heights(reply) == unaided()).all()
     assert "left out 1 map" in reply.warnings[0]
 
 

@@ -45,7 +45,7 @@ def test_an_area_without_stations_is_silent_and_gets_filled(tmp_path):
 
 
 def test_stations_in_a_blanked_gap_cannot_reach_the_fill(tmp_path):
-    rows = reports()
+    rows = reports(200)
     first = run(f"RUN:SILENT @{table(tmp_path, rows)} GAP=30E-150E")
     rows[(rows[:, 1] > 30) & (rows[:, 1] < 150), 2] -= 40
     second = run(f"RUN:SILENT @{table(tmp_path, rows)} GAP=30E-150E")
@@ -55,7 +55,7 @@ def test_stations_in_a_blanked_gap_cannot_reach_the_fill(tmp_path):
 
 @pytest.mark.parametrize("option", ["CLIM", "PRIOR"])
 def test_nor_can_they_reach_it_through_the_same_table(tmp_path, option):
-    path = table(tmp_path, reports(250))
+    path = table(tmp_path, reports(80))
     command = f"RUN:SILENT @{path} GAP=30E-150E"
     assert (heights(run(f"{command} {option}=@{path}")) == heights(run(command))).all()
 

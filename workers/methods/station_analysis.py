@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from workers import Refusal
 from workers.grid import COLUMNS, LATS_DEG, LONS_DEG, ROWS
 from workers.methods import height_model as model
-from workers.methods.hemisphere import Floats, Mask, as_times
+from workers.methods.hemisphere import POINTS, Floats, Mask, as_times
 from workers.methods.kriging import inverse
 
 __all__ = ["Analysis", "analyse_stations"]
@@ -103,10 +103,11 @@ def _predict(
 
 
 def _background(lat: Floats, lon: Floats, time: Any) -> tuple[Floats, Floats]:
-    """The normal at these places, and the covariance of the departures from it."""
+    """The normal at the stations and then the grid's points, and the departures' covariance."""
     times = as_times(time, 1)
     spread_m = np.exp(_at(np.log(model.normal_spread_m(times)), lat, lon)[0])
-    correlations = model.correlation(lat[:, None], lat, lon[:, None] - lon)
+    across = model.correlation(lat[:-POINTS, None], lat, lon[:-POINTS, None] - lon)
+    correlations = np.block([[across], [across[:, -POINTS:].T, model.grid_correlation()]])
     covariance = model.covariance_m2(correlations, spread_m)
     if np.isnat(times[0]):
         swings_m = _at(model.seasonal_swings_m(), lat, lon)

@@ -70,6 +70,11 @@ def _long_columns(table: Table, choice: Choice, secondary: bool) -> tuple[int, i
             return None
         beyond = np.abs(table.numbers(0).values) > 90
         return (1, 0, 2) if beyond.mean() > 0.1 else (0, 1, 2)
+    if table.find("sector") is not None and table.find(*LAT) is None:
+        raise Refusal(
+            f"{table.name} holds sectors' coefficients, not heights. Write it again with "
+            "WRITE=HEIGHTS, or as .cards, from which the map can be rebuilt."
+        )
     if table.width > 20 and None in (table.find(*LAT), table.find(*LON)):
         return None
     lat, lon = table.require(*LAT), table.require(*LON)
