@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -21,6 +22,7 @@ _WINDOW, _WINDOW_BYTES = 256, 64 * 2**20
 _FIRST_CONTACT_S = 5.0
 _SILENCE_S = 60.0
 _ASK_AFTER_S = 5.0
+_WAITS_ITS_TURN = re.compile(r"\s*(ALARM|UNALARM|LIST)", re.IGNORECASE)
 
 
 class Unavailable(ConnectionError):
@@ -92,6 +94,7 @@ class Client:
     def run_many(self, lines: Iterable[str | None]) -> Iterator[Reply]:
         """Run commands pipelined, and give the replies in the same order.
 
+        ALARM, UNALARM and LIST wait for the commands before them, which they would else overtake.
         A source that has no line ready may yield None, to let finished replies through meanwhile.
         """
         sent: deque[str] = deque()
@@ -101,6 +104,8 @@ class Client:
                 if line is None:
                     self._sort(link.receive(0))
                 else:
+                    while sent and _WAITS_ITS_TURN.match(line):
+                        yield from_wire(self._wait(sent.popleft()))
                     sent.append(self._send(line))
                 while sent and (
                     sent[0] in answers or len(sent) >= _WINDOW or link.open_bytes > _WINDOW_BYTES
@@ -182,10 +187,12 @@ class Client:
             patience_s = self._first_contact_s
         if silent_s < patience_s if self._timeout_s is None else waited_s < self._timeout_s:
             return None
-        if not link.ever_connected:
+        if not link.ever_connected and self._embedded is None:
             return f"No daemon answers at {link.address}. Start afosd there, or check the address."
-        later = "" if self._embedded else f" If it accepted the command, SHOW:{about} will have it."
-        return f"No answer from the daemon at {link.address} in {waited_s:.3g} s.{later}"
+        if self._embedded is not None:
+            return f"No answer from the private daemon in {waited_s:.3g} s."
+        later = f"If it accepted the command, SHOW:{about} will have it."
+        return f"No answer from the daemon at {link.address} in {waited_s:.3g} s. {later}"
 
 
 def _events(link: Link, messages: list[Message], timeout_s: float) -> Iterator[Reply]:

@@ -21,7 +21,7 @@ def at_least(least: float, kind: Callable[[str], float] = float) -> Callable[[st
 class _PrintVersion(argparse.Action):
     """argparse's own action would have the version looked up, slowly, on every run."""
 
-    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:  # type: ignore[override]
+    def __call__(self, parser: argparse.ArgumentParser, *_: object) -> None:
         from importlib.metadata import version
 
         print(f"afos {version('afos')}")

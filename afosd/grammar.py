@@ -174,7 +174,7 @@ def _fields(word: Word, declaration: Declaration) -> dict[str, Value | list[Valu
     except Refusal as refusal:
         raise _misplaced(declaration, pieces, word.span) or refusal from None
     if missing := [field for field in fields[len(pieces) :] if field.required]:
-        cause = f"is missing {missing[0].name}, the {describe(missing[0])}"
+        cause = f"is missing {missing[0].name}: {describe(missing[0])}"
         raise _wrong_input(cause, declaration, word.span)
     return values
 
@@ -197,7 +197,7 @@ def _misplaced(
     if len(pieces) < len(fields):
         for at, field in enumerate(fields):
             if _all_fit([*fields[:at], *fields[at + 1 :]], pieces):
-                message = f"{field.name}, the {describe(field)}, seems to be missing. {order}"
+                message = f"{field.name} seems to be missing: {describe(field)}. {order}"
                 return Refusal(message, "bad_value", span)
     return None
 

@@ -120,12 +120,18 @@ class Keyring:
         return next((path for path, user in listed if user.name.lower() == name.lower()), None)
 
     def _scan(self) -> None:
-        self._known = {}
-        for name in os.listdir(self._allowed) if os.path.isdir(self._allowed) else []:
-            path = os.path.join(self._allowed, name)
-            with contextlib.suppress(OSError, ValueError, KeyError):
-                stored = _read(path)
-                self._known[stored["public_key"]] = path, User(stored["name"], stored["role"])
+        known = {}
+        try:
+            for name in os.listdir(self._allowed) if os.path.isdir(self._allowed) else []:
+                path = os.path.join(self._allowed, name)
+                with contextlib.suppress(
+                    FileNotFoundError, IsADirectoryError, PermissionError, ValueError, KeyError
+                ):
+                    stored = _read(path)
+                    known[stored["public_key"]] = path, User(stored["name"], stored["role"])
+        except OSError:
+            return  # Out of file descriptors, say, which must not read as every key revoked.
+        self._known = known
 
 
 def _new_pair() -> dict[str, str]:

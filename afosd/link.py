@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 _ID_LETTERS = "abcdefghijkmnpqrstuvwxyz23456789"
 _RETRY_BUSY_S = 0.2
+_CLOSING = ("reply", "status", "programs")
 
 
 class Link:
@@ -118,9 +119,10 @@ class Link:
             return False
         if kind in ("watching", "event"):
             return self._advance(id, message)
-        if kind != "progress" and (kind != "accepted" or id in self._detached):
+        if kind in _CLOSING or (kind == "accepted" and id in self._detached):
             self.forget(id)
-        return True
+            return True
+        return kind in ("accepted", "progress")
 
     def _advance(self, id: str, message: Message) -> bool:
         """Move a watch's place on, so that it resumes there on the next connection."""

@@ -10,6 +10,8 @@ from afosd.spawn import reap, spawn
 
 DENIED = 77
 """A worker's exit status when its key is refused, which starting it again won't mend."""
+NO_HANDSHAKE = 76
+"""Its status when the other end hangs up: a wrong key, or a port forwarder with no daemon."""
 
 _FALSE_START_S = 1.0
 
@@ -36,8 +38,16 @@ class Supervisor:
     def fill(self) -> None:
         """Start the workers that are lacking."""
         while len(self._children) < self.count and time.monotonic() >= self._not_before:
-            child = spawn("workers.loop", "main", *self._arguments)
-            self._children[child.pid] = child
+            try:
+                child = spawn("workers.loop", "main", *self._arguments)
+            except OSError:  # Out of processes or file descriptors, perhaps not for long.
+                self._back_off()
+            else:
+                self._children[child.pid] = child
+
+    def _back_off(self) -> None:
+        self.false_starts += 1
+        self._not_before = time.monotonic() + _FALSE_START_S
 
     def collect(self) -> list[Ended]:
         """The workers that have ended. One that was stopped by a signal is ended here."""
@@ -54,8 +64,7 @@ class Supervisor:
             ended.append(Ended(pid, status))
             # A crash of its own making may well meet the next worker at once too.
             if status not in (0, -signal.SIGKILL, -signal.SIGSTOP):
-                self.false_starts += 1
-                self._not_before = time.monotonic() + _FALSE_START_S
+                self._back_off()
         return ended
 
     def kill(self, pid: int) -> bool:

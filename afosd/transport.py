@@ -6,6 +6,7 @@ import math
 import os
 import stat
 import sys
+import weakref
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -37,6 +38,14 @@ def poll(sources: list[Any], timeout_s: float) -> list[Any]:
     """Those of these sockets and file descriptors that have something to read."""
     timeout_ms = max(0, math.ceil(timeout_s * 1000))
     return [ready for ready, _ in zmq.zmq_poll([(source, _IN) for source in sources], timeout_ms)]
+
+
+def metadata(frame: zmq.Frame, name: str) -> str:
+    """A property of the frame's connection; empty for a peer too old to state it."""
+    try:
+        return str(frame.get(name))
+    except zmq.ZMQError:
+        return ""
 
 
 def _socket(context: zmq.Context[Any], kind: int) -> Socket:
@@ -136,6 +145,8 @@ def _check_free(path: str) -> None:
     """ZeroMQ would destroy a file at this path, or silently take over a live socket."""
     import socket
 
+    if path.startswith(("@", "*")):
+        raise Refusal(f"Can't listen at ipc://{path}: anyone here could connect. Name a file.")
     if not os.path.lexists(path):
         return
     if not stat.S_ISSOCK(os.lstat(path).st_mode):
@@ -166,7 +177,11 @@ class Gatekeeper:
 
 
 class Dialer:
-    """A DEALER that reconnects by itself, and knows when it has, and when its key is refused."""
+    """A DEALER that reconnects by itself, and knows when it has, and when its key is refused.
+
+    It sets no routing id, so each connection is a new peer: nothing meant for an old one, such as
+    the events after those lost in flight, can arrive on it.
+    """
 
     def __init__(self, address: str, key: "Key | None" = None) -> None:
         self.address = address
@@ -184,7 +199,13 @@ class Dialer:
         self._socket = self._make_socket()
         events = zmq.EVENT_HANDSHAKE_SUCCEEDED | zmq.EVENT_HANDSHAKE_FAILED_AUTH
         events |= _HANDSHAKE_FAULTS | zmq.EVENT_DISCONNECTED
-        self._monitor = self._socket.get_monitor_socket(events)
+        self._socket.monitor("inproc://monitor", events)
+        self._monitor = self._context.socket(zmq.PAIR)
+        # Were its queue to fill while nobody reads, ZeroMQ's own thread would block for good.
+        self._monitor.rcvhwm = 0
+        self._monitor.connect("inproc://monitor")
+        self._refusal: Refusal | None = None
+        self.close = weakref.finalize(self, _hang_up, self._context, self._socket, self._monitor)
         try:
             if not address.startswith(("tcp://", "ipc://")):
                 raise zmq.ZMQError(zmq.EINVAL)
@@ -200,9 +221,8 @@ class Dialer:
         socket = _socket(self._context, zmq.DEALER)
         # Callers bound what they have in flight, so sending never needs to block.
         socket.sndhwm = 0
-        socket.reconnect_ivl, socket.reconnect_ivl_max = 5, 20 if self._key is None else 250
+        socket.reconnect_ivl, socket.reconnect_ivl_max = (100, 500) if self._key else (5, 20)
         socket.connect_timeout = 3000
-        socket.routing_id = b"a" + os.urandom(15)
         socket.ipv6 = self.address.startswith("tcp://[")
         if self._key is not None:
             socket.curve_publickey = self._key.public_key.encode()
@@ -211,10 +231,14 @@ class Dialer:
         return socket
 
     def send(self, frame: bytes) -> None:
+        if self._refusal is not None:
+            raise self._refusal
         self._socket.send(frame, _NOW, copy=len(frame) < _LARGE_FRAME_BYTES)
 
     def receive(self, timeout_s: float, wake_fd: int | None = None) -> list[bytes]:
         """Wait for frames, a change of connection, or input on `wake_fd`."""
+        if self._refusal is not None:
+            raise self._refusal
         polled = [self._socket, self._monitor, *([] if wake_fd is None else [wake_fd])]
         frames: list[bytes] = []
         for ready in poll(polled, timeout_s):
@@ -236,25 +260,32 @@ class Dialer:
                 self.connections += 1
                 self._failed_handshakes = 0
             elif self._key and event == zmq.EVENT_HANDSHAKE_FAILED_AUTH:
-                raise Refusal(
+                self._give_up(
                     f"The daemon at {self.address} refused the key {self._key.name}: it is "
                     "unknown there, or revoked. Ask for a new one from `afosd keygen`.",
                     "denied",
                 )
-            elif self._key and event & _HANDSHAKE_FAULTS:
+            elif self._key and event & _HANDSHAKE_FAULTS and not self.connections:
                 self._count_failure(self._key)
 
+    def _give_up(self, message: str, code: str) -> None:
+        self._refusal = Refusal(message, code)
+        self.close()
+        raise self._refusal
+
     def _count_failure(self, key: "Key") -> None:
-        # A daemon just hangs up on another daemon's key, as it also would by dying mid-handshake.
+        # A daemon just hangs up on another daemon's key, as a port forwarder does on any.
         self._failed_handshakes += 1
         if self._failed_handshakes >= 4:
-            raise Refusal(
+            self._give_up(
                 f"The key {key.name} does not fit the daemon at {self.address}: another daemon "
-                "made it, or that port is not afosd's. Ask for a key from `afosd keygen` there.",
-                "denied",
+                "made it, or afosd is not behind that port. Ask for a key from `afosd keygen`.",
+                "no_handshake",
             )
 
-    def close(self) -> None:
-        if not self._context.closed:
-            self._socket.disable_monitor()
-            self._context.destroy(linger=0)
+
+def _hang_up(context: zmq.Context[Any], socket: Socket, monitor: Socket) -> None:
+    """In this order: an event with no monitor to take it would also block."""
+    socket.monitor(None, 0)
+    monitor.close(linger=0)
+    context.destroy(linger=0)

@@ -18,7 +18,7 @@ def convert(field: Field, text: str, span: Span) -> Value:
     """The value of one item. A date stays text, in ISO form, to cross the bus."""
     try:
         if not text:
-            raise Refusal(f"{field.name} is empty. Give the {describe(field)}.")
+            raise Refusal(f"{field.name} is empty. Give a value: {describe(field)}.")
         if field.kind in ("number", "integer"):
             return _number(field, text)
         if field.kind == "flag":
@@ -46,7 +46,7 @@ def _number(field: Field, text: str) -> float:
         if "," in text:
             fix = "Use a decimal point and no thousands separator, and put / between fields."
         else:
-            fix = f"Give a plain number for the {describe(field)}."
+            fix = f"Give a plain number: {describe(field)}."
         raise Refusal(f"{field.name} is '{brief(text)}', which is not a number. {fix}") from None
     if fault := field.fault(value):
         raise Refusal(fault)

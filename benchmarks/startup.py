@@ -24,7 +24,7 @@ def main() -> None:
         Office(second, trials=False) as bare,
     ):
         served.start()
-        time.sleep(5)  # The workers load their slow libraries first.
+        time.sleep(8)  # The workers load their slow libraries first.
         calls = {
             "afos, running daemon": lambda: served.afos(FZL, timeout=None),
             "import zmq, msgpack": lambda: bare.call(

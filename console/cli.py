@@ -23,6 +23,9 @@ _STATUSES = "exit status: 0 all done; 1 refused or failed; 2 wrong use; 3 no dae
 
 
 def main() -> int:
+    for name in ("stdin", "stdout", "stderr"):
+        if getattr(sys, name) is None:  # The shell closed it, as with 2>&-.
+            setattr(sys, name, open(os.devnull, "r+"))  # noqa: SIM115
     flags, line = _read_arguments(sys.argv[1:])
     try:
         if line is None and flags.file is None:

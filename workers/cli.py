@@ -9,7 +9,7 @@ from afosd.flags import add_connection_flags, add_worker_flags, new_parser
 from afosd.home import Home
 from afosd.log import log
 from afosd.signals import Signals
-from afosd.supervisor import DENIED, Supervisor
+from afosd.supervisor import DENIED, NO_HANDSHAKE, Supervisor
 
 
 def main() -> int:
@@ -25,11 +25,13 @@ def main() -> int:
     signals = Signals()
     supervisor = Supervisor(flags.workers, address, key_path, flags.memory_mb, preload=True)
     log.info("starting", address=address, workers=flags.workers)
+    is_first = True
     try:
         while not signals.stop_wanted:
             for pid, status in supervisor.collect():
-                if status == DENIED:
+                if status == DENIED or (status == NO_HANDSHAKE and is_first):
                     return 1
+                is_first = False
                 log.info("worker ended", pid=pid, status=status)
             supervisor.fill()
             logs.flush()

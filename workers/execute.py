@@ -45,7 +45,7 @@ def execute(program: Program, message: Message, progress: Progress = _ignore_pro
         reply["warnings"] = [clean(warning) for warning in result.warnings]
         for name, content in (("plot", result.plot), ("out", result.out)):
             if content is not None:
-                reply[name] = bytes(content)
+                reply[name], reply[f"{name}_format"] = bytes(content), message.get(name)
         if len(packed := pack(reply)) > MAX_REPLY_BYTES:
             raise Refusal(
                 f"The reply would pass {MAX_REPLY_BYTES >> 20} MiB. Send less at a time.",

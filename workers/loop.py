@@ -9,13 +9,12 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
 from typing import NoReturn
 
 from afosd.client import chosen_key
 from afosd.protocol import VERSION, Message, pack, unpack
 from afosd.refusal import Refusal
-from afosd.supervisor import DENIED
+from afosd.supervisor import DENIED, NO_HANDSHAKE
 from afosd.text import brief
 from afosd.transport import Dialer
 from workers import confine
@@ -23,6 +22,7 @@ from workers.catalog import discover
 from workers.execute import execute
 
 _STUCK_S = 120
+_PRELOAD_AFTER_S = 2.0
 _HOLD_RESULTS_S = 0.02
 _PROGRESS_EVERY_S = 0.1
 
@@ -35,7 +35,7 @@ def main(address: str, key_path: str | None, memory_mb: int, preload: bool) -> i
         Worker(Dialer(address, chosen_key(key_path) if key_path else None), preload).serve()
     except Refusal as refusal:
         print(f"afos-worker: {refusal.message}", file=sys.stderr, flush=True)
-        os._exit(DENIED)
+        os._exit(NO_HANDSHAKE if refusal.code == "no_handshake" else DENIED)
 
 
 class Worker:
@@ -45,13 +45,14 @@ class Worker:
     def __init__(self, dialer: Dialer, preload: bool) -> None:
         self._dialer = dialer
         self._programs, self._faults = discover()
-        self._chores: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._long_jobs: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._posted: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._wake_reader, self._wake_writer = os.pipe()
         self._busy = False
-        threading.Thread(target=self._do_chores, daemon=True).start()
-        if preload:
-            self._chores.put(self._preload)
+        modules = [name for program in self._programs.values() for name in program.preload]
+        threading.Thread(
+            target=self._serve_alone, args=(modules if preload else [],), daemon=True
+        ).start()
 
     def serve(self) -> NoReturn:
         # A large reply is millions of lists with no cycles, which the collector would walk often.
@@ -84,7 +85,7 @@ class Worker:
             self._run_batch(message["jobs"])
         elif kind == "job":
             self._busy = True
-            self._chores.put(lambda: self._run_alone(message["job"]))
+            self._long_jobs.put(message["job"])
         elif kind == "ping":
             self._dialer.send(_message("pong"))
         elif kind == "quit":
@@ -102,6 +103,7 @@ class Worker:
 
     def _run_alone(self, packed: bytes) -> None:
         job, next_report = unpack(packed), 0.0
+        self._post(_message("started"))
 
         def progress(fraction: float, step: str) -> None:
             nonlocal next_report
@@ -124,19 +126,23 @@ class Worker:
         self._posted.put(frame)
         os.write(self._wake_writer, b".")
 
-    def _do_chores(self) -> None:
+    def _serve_alone(self, modules: list[str]) -> None:
+        """The second thread: it runs long jobs, and between them loads what they will need."""
+        load_from = time.monotonic() + _PRELOAD_AFTER_S
         try:
             while True:
-                self._chores.get()()
+                wait_s = max(0.0, load_from - time.monotonic()) if modules else None
+                try:
+                    job = self._long_jobs.get(timeout=wait_s)
+                except queue.Empty:
+                    # The job that needs the module will meet the same fault, and report it.
+                    with contextlib.suppress(Exception):
+                        importlib.import_module(modules.pop(0))
+                else:
+                    self._run_alone(job)
+                    del job  # It may hold large files, and the next may be long in coming.
         finally:
             os._exit(70)  # A job left by SystemExit or the like: the daemon will see a death.
-
-    def _preload(self) -> None:
-        for program in self._programs.values():
-            for module in program.preload:
-                # The job that needs the module will meet the same fault, and report it.
-                with contextlib.suppress(Exception):
-                    importlib.import_module(module)
 
 
 def _message(type: str, **fields: object) -> bytes:

@@ -1,9 +1,10 @@
 """Alarm rules: parsed, stored, and matched against a reply's numbers. Never evaluated as code."""
 
+import bisect
 import math
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from afosd.daemon.journal import Journal
@@ -40,12 +41,24 @@ class Rule(NamedTuple):
     def condition(self) -> str:
         return f"{self.key}{self.comparison}{self.value:.12g}"
 
-    def matches(self, data: Any) -> bool:
-        """True if any number at the key passes. Lists along the way are looked through."""
-        compare, found = _COMPARISONS[self.comparison], [data]
-        for step in self.key.split("."):
-            found = _flat([item.get(step) for item in found if isinstance(item, dict)])
-        return any(isinstance(item, int | float) and compare(item, self.value) for item in found)
+
+def matching(rules: list[Rule], data: Any) -> Iterator[Rule]:
+    """The rules that some number at their key passes. Each key is gathered and sorted once."""
+    numbers = {key: _numbers(data, key) for key in {rule.key for rule in rules}}
+    for rule in rules:
+        found = numbers[rule.key]
+        nearest = bisect.bisect_left(found, rule.value)
+        telling = found[:1] + found[nearest : nearest + 1] + found[-1:]
+        if any(_COMPARISONS[rule.comparison](number, rule.value) for number in telling):
+            yield rule
+
+
+def _numbers(data: Any, key: str) -> list[float]:
+    """In rising order. Lists along the way are looked through."""
+    found = [data]
+    for step in key.split("."):
+        found = _flat([item.get(step) for item in found if isinstance(item, dict)])
+    return sorted({item for item in found if type(item) in (int, float, bool)})
 
 
 def _flat(items: list[Any]) -> list[Any]:

@@ -36,7 +36,8 @@ class Worker:
     tasks: dict[str, Task] = field(default_factory=dict)
     alone: bool = False
     """Whether its present work is one job that has it to itself."""
-    busy_since: float = 0.0
+    started_at: float = 0.0
+    """When that job began. Until the worker says, the latest time by which it should have."""
     done: int = 0
 
 
@@ -137,7 +138,7 @@ class Broker:
         doomed, failures = [], self._unserved(now)
         for worker in self.workers:
             solo = next(iter(worker.tasks.values())) if worker.alone and worker.tasks else None
-            if solo and now - worker.busy_since > self.deadline_s:
+            if solo and now - worker.started_at > self.deadline_s:
                 cause = (
                     f"{solo.program} passed its deadline of {self.deadline_s:g} s and was stopped. "
                     "Send less at a time, or start afosd with a longer --deadline."
@@ -194,7 +195,7 @@ def _has_room(worker: Worker) -> bool:
 
 def _assign(worker: Worker, tasks: list[Task], now: float) -> list[Task]:
     if not worker.tasks:
-        worker.alone, worker.busy_since = tasks[0].alone, now
+        worker.alone, worker.started_at = tasks[0].alone, now + SLOW_SILENCE_S
     for task in tasks:
         task.worker = worker
         worker.tasks[task.id] = task

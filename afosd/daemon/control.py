@@ -12,6 +12,7 @@ from afosd.daemon.broker import Broker
 from afosd.daemon.crew import Crew
 from afosd.daemon.journal import Journal
 from afosd.daemon.ledger import Entry, Ledger
+from afosd.daemon.requests import Request
 from afosd.grammar import find_program
 from afosd.keys import OWNER, User
 from afosd.protocol import Message, unpack
@@ -40,12 +41,13 @@ class Control:
     private: bool
     started: float
 
-    def perform(self, line: str, head: Head, user: User) -> Message:
+    def perform(self, request: Request, head: Head, user: User) -> Message:
+        line = request.command
         handlers: dict[str, Callable[[], Message]] = {
             "HELP": lambda: self._help(head),
             "STATUS": lambda: self._status(head),
             "LIST": lambda: self._list(head),
-            "SHOW": lambda: self._show(head),
+            "SHOW": lambda: self._show(head, request),
             "CANCEL": lambda: self._cancel(head, user),
             "ALARM": lambda: self._alarm(line, head, user),
             "UNALARM": lambda: self._unalarm(head, user),
@@ -134,15 +136,22 @@ class Control:
                 return id, self.ledger.entries.get(id)
         raise unknown_id(head.subject, self.private)
 
-    def _show(self, head: Head) -> Message:
+    def _show(self, head: Head, request: Request) -> Message:
         id, entry = self._find(head)
         if entry is not None:
             state = self._state(entry)
             step = f" ({entry.progress[0]:.0%}: {entry.progress[1]})" if entry.progress else ""
             return {"text": [f"{id} is still {state}{step}."], "data": {"id": id, "state": state}}
         stored = unpack(self.journal.reply(id) or b"")
-        shown = ("program", "ok", "error", "alarm", "text", "warnings", "data", "plot", "out")
-        return {name: stored.get(name) for name in shown}
+        shown = ("program", "ok", "error", "alarm", "text", "warnings", "data")
+        fields = {name: stored[name] for name in shown}
+        for flag, wanted in (("plot", request.plot), ("out", request.out)):
+            if wanted and stored["ok"] and wanted != (made := stored.get(f"{flag}_format")):
+                cause = f"was run with --{flag} as .{made}" if made else f"had no --{flag}"
+                fix = f"Run its command again to get .{brief(wanted)}."
+                raise Refusal(f"{id} {cause}. {fix}", "bad_command")
+            fields[flag] = stored.get(flag) if wanted else None
+        return fields
 
     def _cancel(self, head: Head, user: User) -> Message:
         id, entry = self._find(head)

@@ -18,7 +18,7 @@ from afosd.supervisor import Supervisor
 from afosd.text import brief
 from afosd.transport import Door, Sent
 
-WORKER_TYPES = ("hello", "pong", "progress", "results")
+WORKER_TYPES = ("hello", "pong", "started", "progress", "results")
 
 _PING, _QUIT = (pack({"v": VERSION, "type": kind}) for kind in ("ping", "quit"))
 
@@ -65,8 +65,10 @@ class Crew:
                     seat.door.send(seat.route, _QUIT)
             else:
                 worker.heard_at = now
+                if message["type"] == "started":
+                    worker.started_at = now
                 self._take(worker, message, checked=seat.public_key is not None)
-        except (KeyError, TypeError, ValueError, AttributeError) as error:
+        except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
             if worker in self._seats:
                 self.dismiss(worker, "it sent a malformed message")
             cause = f"The worker's message is malformed ({brief(repr(error), 80)}). Upgrade afos."

@@ -145,12 +145,11 @@ class Desk:
     def _perform(self, slot: Slot, request: Request, head: Head) -> Message:
         if (request.plot or request.out) and head.verb != "SHOW":
             raise Refusal("Only RUN and SHOW take --plot and --out. Leave it out.", "bad_command")
-        fields = self._control.perform(request.command, head, slot.peer.user)
-        return (
-            answer(request.id, request.command, None, text=[], data={})
-            | fields
-            | {"text": fit(fields["text"])}
+        reply = answer(
+            request.id, brief(request.command, _KEPT_COMMAND_CHARS), None, text=[], data={}
         )
+        reply |= self._control.perform(request, head, slot.peer.user)
+        return reply | {"text": fit(reply["text"])}
 
     def _run(self, slot: Slot, request: Request, head: Head, record: Record) -> None:
         if self._free_bytes < SPARE_DISK_BYTES or self._ledger.stuck:

@@ -178,9 +178,10 @@ class Journal:
         ).fetchall()
 
     def prune(self, now: float, keep_s: float, keep_bytes: int) -> None:
-        """Stage the removal of replies that are too old or too many, a bounded number at a time.
+        """Remove replies that are too old or too many, a bounded number at a time.
 
-        The newest always stays, because it carries the count.
+        The newest always stays, because it carries the count. This is a transaction of its own, so
+        that it can make room for one that keeps failing.
         """
         last = None
         rows = "SELECT seq, finished, bytes_so_far FROM replies WHERE seq < ? ORDER BY seq LIMIT ?"
@@ -191,7 +192,8 @@ class Journal:
                     break
                 last = seq
         if last is not None:
-            self._stage("DELETE FROM replies WHERE seq <= ?", last)
+            with contextlib.suppress(sqlite3.OperationalError):  # A full disk; the next may do.
+                self._db.execute("DELETE FROM replies WHERE seq <= ?", (last,))
 
     # Alarms and programs
 

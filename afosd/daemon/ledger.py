@@ -4,7 +4,7 @@ import sqlite3
 import time
 from dataclasses import dataclass, field
 
-from afosd.daemon.alarms import Alarms
+from afosd.daemon.alarms import Alarms, matching
 from afosd.daemon.journal import Journal, Record
 from afosd.daemon.peers import Peers, Slot
 from afosd.daemon.requests import Request
@@ -16,6 +16,12 @@ from afosd.text import wrap
 
 SPARE_DISK_BYTES = 32 * 2**20
 """New work is refused while less is free, so that accepted work has room for its replies."""
+_LARGE_REPLY_BYTES, _TRIES_FOR_LARGE = 2**20, 5
+_NO_ROOM = Refusal(
+    "The job finished, but the daemon's disk has no room for its reply. "
+    "Free some space there, or ask for less at a time, and run it again.",
+    "too_large",
+)
 
 
 @dataclass(eq=False, slots=True)
@@ -30,6 +36,7 @@ class Entry:
     reply: bytes | None = None
     error: str | None = None
     alarm: bool = False
+    tries: int = 0
     progress: tuple[float, str] | None = None
 
 
@@ -72,13 +79,13 @@ class Ledger:
             # Resent on the same connection: one reply serves both.
             if (old.peer, old.envelope, asked.detach) == (slot.peer, slot.envelope, request.detach):
                 entry.waiters.remove((old, asked))
-                old.peer.waiting -= 1
+                old.peer.waiting.discard(old)
         entry.waiters.append((slot, request))
         if entry.number is not None:
             self._acknowledge(entry, len(entry.waiters) - 1)
 
     def finish(self, entry: Entry, reply: bytes, error: str | None) -> None:
-        entry.reply, entry.error = reply, error
+        entry.reply, entry.error, entry.alarm = reply, error, False
         if self._alarms.rules and error is None:
             self._mark_alarms(entry, reply)
         self._finished.append(entry)
@@ -96,8 +103,14 @@ class Ledger:
                 self._peers.tell(slot, "progress", fraction=fraction, step=step)
 
     def retry(self) -> None:
-        self._finished += self.stuck
-        self.stuck = []
+        """A large reply may be all that doesn't fit, and must not hold up the office for ever."""
+        stuck, self.stuck = self.stuck, []
+        for entry in stuck:
+            entry.tries += 1
+            if entry.tries > _TRIES_FOR_LARGE and len(entry.reply or b"") > _LARGE_REPLY_BYTES:
+                self.fail(entry, _NO_ROOM)
+            else:
+                self._finished.append(entry)
 
     def commit(self) -> list[Entry]:
         """Journal this turn's work in one transaction, and only then tell the clients.
@@ -174,12 +187,9 @@ class Ledger:
         if not rules:
             return
         reply = unpack(packed)
-        for rule in rules:
-            if rule.matches(reply["data"]):
-                entry.alarm = reply["alarm"] = True
-                reply["text"] += wrap(
-                    f"{rule.condition} (set by {rule.user})", f"ALARM {rule.id}: "
-                )
+        for rule in matching(rules, reply["data"]):
+            entry.alarm = reply["alarm"] = True
+            reply["text"] += wrap(f"{rule.condition} (set by {rule.user})", f"ALARM {rule.id}: ")
         if entry.alarm:
             entry.reply = pack(reply)
 

@@ -2,6 +2,7 @@
 
 import os
 import time
+import traceback
 from typing import Any
 
 import zmq
@@ -24,12 +25,13 @@ from afosd.protocol import Message, unpack
 from afosd.refusal import Refusal
 from afosd.signals import Signals
 from afosd.supervisor import Supervisor
-from afosd.transport import Door, Gatekeeper, poll
+from afosd.transport import Door, Gatekeeper, metadata, poll
 
 _TICK_S = 1.0
 _RETRY_BLOCKED_S = (0.002, 0.25)
 _FINISH_ON_STOP_S = 2.0
 _MESSAGES_A_TURN = 256
+_READ_FOR_S = 0.02
 _MOST_ITEMS = 1024
 _TOO_MANY_FRAMES = "A request is one frame, after any envelope that ends in an empty frame."
 
@@ -152,21 +154,32 @@ class Server:
         self._desk.measure_disk()
 
     def _read(self, door: Door) -> None:
+        """ZeroMQ takes clients in turn, so leaving early keeps one's costly commands from
+        holding up the answers to all."""
+        until = time.monotonic() + _READ_FOR_S
         for route, envelope, frame in door.receive(_MESSAGES_A_TURN):
-            public_key, user = None, LOCAL
-            if door.keyring is not None:
-                public_key = str(frame.get("User-Id"))
-                user = door.keyring.user(public_key) or NOBODY
-            body = _decode(envelope, frame.bytes)
-            if isinstance(body, dict) and body.get("type") in WORKER_TYPES:
-                try:
-                    self._crew.hear(Seat(door, route, public_key, None), user, body, self._now)
-                    continue
-                except Refusal as refusal:
-                    body = refusal
-            can_stream = not envelope or frame.get("Socket-Type") != "REQ"
-            peer = self._peers.find(door, route, public_key, user)
-            self._desk.serve(peer, _reply_envelope(envelope), body, can_stream)
+            try:
+                self._take(door, route, envelope, frame)
+            except Exception:
+                log.error("bug in the daemon", traceback=traceback.format_exc())
+            if time.monotonic() > until:
+                break
+
+    def _take(self, door: Door, route: bytes, envelope: list[bytes], frame: zmq.Frame) -> None:
+        public_key, user = None, LOCAL
+        if door.keyring is not None:
+            public_key = metadata(frame, "User-Id")
+            user = door.keyring.user(public_key) or NOBODY
+        body = _decode(envelope, frame.bytes)
+        if isinstance(body, dict) and body.get("type") in WORKER_TYPES:
+            try:
+                self._crew.hear(Seat(door, route, public_key, None), user, body, self._now)
+                return
+            except Refusal as refusal:
+                body = refusal
+        can_stream = not envelope or metadata(frame, "Socket-Type") == "DEALER"
+        peer = self._peers.find(door, route, public_key, user)
+        self._desk.serve(peer, _reply_envelope(envelope), body, can_stream)
 
 
 def _reply_envelope(envelope: list[bytes]) -> tuple[bytes, ...]:

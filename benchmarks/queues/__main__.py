@@ -85,7 +85,7 @@ def main() -> None:
                 print(f"Skipped {name}: {cause}")
         for trial in trials.values():
             trial.timed(300)
-        time.sleep(3)  # Every worker has finished loading before any is timed.
+        time.sleep(8)  # Every worker has finished loading before any is timed.
         for _ in range(flags.rounds):
             for trial in trials.values():
                 trial.round()

@@ -104,8 +104,8 @@ def test_a_job_that_never_reached_its_worker_is_not_blamed(broker):
 def test_the_deadline_runs_from_the_start_of_the_job_not_from_its_queueing(broker):
     worker = hire(broker)
     (task,) = add(broker, "SILENT")
-    broker.dispatch(500)
-    worker.heard_at = 599
+    broker.dispatch(490)
+    worker.started_at, worker.heard_at = 500, 599
     assert broker.overdue(599) == ([], [])
     doomed, [(failed, refusal)] = broker.overdue(601)
     assert (doomed, failed, refusal.code) == ([worker], task, "deadline")

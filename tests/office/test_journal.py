@@ -72,7 +72,6 @@ def test_retention_removes_the_oldest_replies_and_no_unfinished_job(
         )
     journal.commit()
     journal.prune(now, keep_s, keep_bytes)
-    journal.commit()
     assert [n for n in range(10) if journal.reply(str(n))] == [*range(oldest_kept, 10)]
     assert [record.id for _, record, _ in journal.unfinished()] == ["waiting"]
 
@@ -93,3 +92,11 @@ def test_a_full_disk_refuses_new_work_and_holds_finished_work_until_there_is_roo
     assert client.result(accepted).ok
     assert client.run(FZL).ok
     assert client.run("ALARM").data["alarms"] == []
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="limits another process's file size")
+def test_a_reply_too_large_for_the_disk_fails_alone(office):
+    client = office.start(workers=1).client()
+    psutil.Process(office.daemon.pid).rlimit(resource.RLIMIT_FSIZE, (2 * 10**6, 2 * 10**6))
+    assert "no room" in client.run("RUN:ECHO 1 PAD=3000000").error["message"]
+    assert client.run(FZL).ok

@@ -1,6 +1,7 @@
 """Keys and roles, on loopback."""
 
 import json
+import socket
 import stat
 import subprocess
 
@@ -66,8 +67,10 @@ def test_an_unknown_key_is_told_so(net):
 
 
 def test_another_daemons_key_and_a_file_that_is_no_key_are_told_so(net, office):
-    with pytest.raises(Refusal, match="another daemon"):
-        net.client(net.tcp, issue(office, "elsewhere")).run(FZL)
+    client = net.client(net.tcp, issue(office, "elsewhere"))
+    for _ in range(2):
+        with pytest.raises(Refusal, match="another daemon"):
+            client.run(FZL)
     with pytest.raises(Refusal, match="not a key file"):
         net.client(net.tcp, __file__)
 
@@ -78,10 +81,16 @@ def test_revoking_cuts_off_open_connections_and_a_reissued_name_revives_nothing(
     watched = client.watch()
     raw.send(b"HELP")
     assert raw.recv().startswith(b"PROGRAMS")
+    waiting = net.raw(zmq.REQ, net.tcp, **curve(path))
+    waiting.send(msgpack.packb({"v": 1, "id": "long", "command": "RUN:NAP 60"}))
+    until(lambda: net.client().run("SHOW:long").ok)
     assert net.call("afosd", "revoke", "leaver").returncode == 0
     assert net.call("afosd", "keygen", "leaver", "--out", "new.key").returncode == 0
     net.client().run(FZL)
     assert client.run(FZL).error["code"] == "denied"
+    cut_off = msgpack.unpackb(waiting.recv())
+    assert (cut_off["id"], cut_off["error"]["code"]) == ("long", "denied")
+    net.client().run("CANCEL:long")
     raw.send(b"HELP")
     assert b"revoked" in raw.recv()
     with pytest.raises(Refusal, match="revoked"):
@@ -108,6 +117,19 @@ def test_only_its_owner_or_the_daemons_account_cancels_a_job_or_removes_an_alarm
         assert bob.run(line).error["code"] == "denied"
         assert ann.run(line).ok
     assert net.client().run(f"CANCEL:{second}").ok
+
+
+def test_a_port_that_hangs_up_while_the_daemon_is_down_is_not_taken_for_a_wrong_key(office):
+    tcp = free_tcp_address()
+    client = office.start("--bind", tcp, workers=1).client(tcp, issue(office, "far"))
+    assert client.run(FZL).ok
+    office.kill()
+    with socket.create_server(("127.0.0.1", int(tcp.rpartition(":")[2]))) as forwarder:
+        forwarder.settimeout(30)
+        for _ in range(6):
+            forwarder.accept()[0].close()
+    office.start("--bind", tcp, workers=1)
+    assert client.run(FZL).ok
 
 
 def test_a_remote_worker_comes_and_goes(office):

@@ -9,7 +9,7 @@ from importlib.metadata import version
 import psutil
 import pytest
 
-from tests.daemon import FZL, is_gone, until
+from tests.daemon import BIN, FZL, is_gone, until
 from tests.support import shared
 
 FORKO = ["FZG LEVEL FL = 11000 FT", " 09/ 02/-12 850/700/500 T"]
@@ -65,6 +65,12 @@ def test_wrong_use_exits_2(served, arguments):
 @pytest.mark.parametrize("program", ["afos", "afosd", "afos-worker"])
 def test_each_executable_gives_its_version(office, program):
     assert office.call(program, "--version").stdout == f"afos {version('afos')}\n"
+
+
+@pytest.mark.parametrize("closed", ["<&-", "STATUS >&-", "STATUS 2>&-"])
+def test_a_closed_stream_is_no_fault(served, closed):
+    done = served.call("/bin/sh", "-c", f'"$0" {closed}', BIN / "afos")
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_with_an_address_it_never_falls_back(office):
@@ -164,6 +170,12 @@ def test_a_users_script_beside_their_own_workers_file_gets_a_private_daemon(offi
         f"with Client() as c: print(c.run('{FZL}').text[0], 'numpy' in sys.modules)"
     )
     assert office.call(sys.executable, "mine.py").stdout == f"{FORKO[0]} False\n"
+
+
+def test_a_script_that_never_closes_its_client_still_ends_quietly(served):
+    code = "from afosd import Client; c = Client(); w = c.watch(); print(c.run('HELP').ok)"
+    done = served.call(sys.executable, "-W", "error", "-c", code)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "True\n", "")
 
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])

@@ -89,7 +89,7 @@ def test_the_last_field_may_take_many_values():
         ("RUN:DEMO 1012/3050", "missing h500", "1012/3050"),
         (
             "RUN:DEMO 3050/5700",
-            "slp, the pressure (850 to 1100 mb), seems to be missing",
+            "slp seems to be missing: pressure (850 to 1100 mb)",
             "3050/5700",
         ),
         ("RUN:DEMO 1012/5700/3050", "h700 and h500 look swapped", "1012/5700/3050"),

@@ -42,7 +42,7 @@ def test_a_home_too_long_for_a_socket_works_and_its_socket_is_private(tmp_path):
 
 def test_binding_never_destroys_a_file_or_takes_over_a_socket(office, served):
     (office.folder / "notes").write_text("kept")
-    for address in ("ipc://notes", served.address):
+    for address in ("ipc://notes", "ipc://@afos-test", served.address):
         refused = office.call("afosd", "--bind", address)
         assert (refused.returncode, "Can't listen" in refused.stderr) == (1, True)
     assert (office.folder / "notes").read_text() == "kept"

@@ -5,6 +5,7 @@ import io
 import zipfile
 import zlib
 from dataclasses import dataclass
+from typing import IO
 
 from workers import Refusal
 
@@ -22,7 +23,7 @@ def unzipped(name: str, data: bytes, most_bytes: int) -> Attachment:
     try:
         if data.startswith(b"\x1f\x8b"):
             with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-                data = stream.read(most_bytes + 1)
+                data = _read(stream, most_bytes + 1)
         elif data.startswith(b"PK\x03\x04"):
             data = _only_member(name, data, most_bytes + 1)
     except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
@@ -40,6 +41,14 @@ def unzipped(name: str, data: bytes, most_bytes: int) -> Attachment:
     return Attachment(name, data)
 
 
+def _read(stream: io.BufferedIOBase | IO[bytes], most_bytes: int) -> bytes:
+    """In pieces, since one read would first allocate all that it might return."""
+    whole = io.BytesIO()
+    while whole.tell() < most_bytes and (piece := stream.read(2**20)):
+        whole.write(piece)
+    return whole.getvalue()
+
+
 def _only_member(name: str, data: bytes, most_bytes: int) -> bytes:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [m for m in archive.namelist() if not m.endswith("/") and "__MACOSX" not in m]
@@ -48,4 +57,4 @@ def _only_member(name: str, data: bytes, most_bytes: int) -> bytes:
         if len(members) != 1:
             raise Refusal(f"{name} is a zip of {len(members)} files. Unzip it and name one.")
         with archive.open(members[0]) as stream:
-            return stream.read(most_bytes)
+            return _read(stream, most_bytes)

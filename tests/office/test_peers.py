@@ -1,0 +1,83 @@
+"""What connections are owed, with a door that takes only what the test allows."""
+
+import pytest
+
+from afosd.daemon.journal import Journal, Record
+from afosd.daemon.peers import Peers, Watch
+from afosd.keys import LOCAL
+from afosd.protocol import pack, unpack
+from afosd.reply import answer
+from afosd.transport import Sent
+
+
+class Door:
+    def __init__(self):
+        self.state, self.taken = Sent.FULL, []
+
+    def is_revoked(self, public_key):
+        return False
+
+    def send(self, route, frame, envelope):
+        self.taken += [frame] if self.state is Sent.YES else []
+        return self.state
+
+
+class CountingJournal(Journal):
+    reads = 0
+
+    def reply(self, id):
+        self.reads += 1
+        return super().reply(id)
+
+
+@pytest.fixture
+def parts(tmp_path):
+    journal, door = CountingJournal(str(tmp_path / "journal.db")), Door()
+    peers = Peers(journal)
+    return journal, door, peers, peers.find(door, b"route", None, LOCAL)
+
+
+def watch(peers, peer):
+    slot = peers.open(peer, (), as_text=False)
+    peers.watch(Watch(slot, None, False, 0))
+    peers.fill(slot, pack({"type": "watching"}))
+
+
+def test_a_watcher_that_is_not_reading_costs_no_rereading_and_misses_nothing(parts):
+    journal, door, peers, peer = parts
+    watch(peers, peer)
+    door.state = Sent.YES
+    peers.flush()
+    door.state = Sent.FULL
+    for id in "abc":
+        reply = pack(answer(id, "", "FZL", text=[], data={}))
+        journal.add_reply(Record(id, "local", "", "FZL", 0, 0), None, 0, None, False, reply)
+    journal.commit()
+    for _ in range(50):
+        peers.flush()
+    assert journal.reads == 1
+    door.state = Sent.YES
+    peers.flush()
+    assert [unpack(frame)["reply"]["id"] for frame in door.taken[1:]] == ["a", "b", "c"]
+
+
+def test_a_quiet_watcher_that_has_left_is_forgotten(parts):
+    _, door, peers, peer = parts
+    watch(peers, peer)
+    door.state = Sent.YES
+    peers.flush()
+    door.state = Sent.GONE
+    for _ in range(15):
+        peers.sweep()
+    assert peer.gone
+
+
+def test_unread_answers_outside_the_journal_are_bounded_by_size(parts):
+    _, door, peers, peer = parts
+    count = 0
+    while not peer.is_full:
+        peers.fill(peers.open(peer, (), as_text=False), bytes(2**20))
+        count += 1
+    door.state = Sent.YES
+    peers.flush()
+    assert (count, len(door.taken), peer.is_full) == (17, 17, False)
