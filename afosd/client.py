@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from afosd.embedded import EmbeddedDaemon
     from afosd.keys import Key
 
-_WINDOW, _WINDOW_BYTES = 256, 64 * 2**20
+_WINDOW, _WINDOW_BYTES = 1024, 64 * 2**20
 _FIRST_CONTACT_S = 5.0
 _SILENCE_S = 60.0
 _ASK_AFTER_S = 5.0

@@ -1,8 +1,8 @@
 """Check a RUN command against its program's declaration, and make the typed job of it."""
 
 import re
-from collections.abc import Mapping
-from itertools import combinations
+from collections.abc import Iterable, Mapping
+from itertools import chain, combinations, repeat
 from typing import Any
 
 from afosd.declaration import Declaration, Field
@@ -143,69 +143,76 @@ def _take_option(job: Message, word: Word, declaration: Declaration, files: File
     if option.kind == "file":
         value = _attach(job, word, files)
     elif option.many:
-        value = [convert(option, text, span) for text, span in _pieces(word, ",")]
+        value = _convert_all(repeat(option), word.text.split(","), word.text_start)
     else:
-        value = convert(option, word.text, word.span)
+        try:
+            value = convert(option, word.text)
+        except Refusal as refusal:
+            raise Refusal(refusal.message, "bad_value", word.span) from None
     job["options"][word.key] = value
 
 
-def _pieces(word: Word, separator: str) -> list[tuple[str, Span]]:
-    pieces, start = [], word.text_start
-    for text in word.text.split(separator):
-        pieces.append((text.strip(), (start, start + len(text))))
-        start += len(text) + 1
-    return pieces
-
-
-def _fields(word: Word, declaration: Declaration) -> dict[str, Value | list[Value]]:
-    fields, pieces = declaration.fields, _pieces(word, "/")
-    if len(pieces) > 1 and not pieces[-1][0]:
-        pieces.pop()
-    if len(pieces) > len(fields) and not fields[-1].many:
-        cause = f"takes at most {len(fields)} fields, but {len(pieces)} were given"
-        raise _wrong_input(cause, declaration, (pieces[len(fields)][1][0], word.span[1]))
-    values: dict[str, Value | list[Value]] = {}
+def _convert_all(fields: Iterable[Field], texts: list[str], start: int) -> list[Value]:
+    """`start` is where the first text stands in the line. One separator follows each."""
+    values = []
     try:
-        for at, (field, piece) in enumerate(zip(fields, pieces, strict=False)):
-            if field.many:
-                values[field.name] = [convert(field, *item) for item in pieces[at:]]
-            else:
-                values[field.name] = convert(field, *piece)
+        for field, text in zip(fields, texts, strict=False):
+            values.append(convert(field, text.strip()))
     except Refusal as refusal:
-        raise _misplaced(declaration, pieces, word.span) or refusal from None
-    if missing := [field for field in fields[len(pieces) :] if field.required]:
-        cause = f"is missing {missing[0].name}: {describe(missing[0])}"
-        raise _wrong_input(cause, declaration, word.span)
+        start = _start_of(len(values), texts, start)
+        raise Refusal(refusal.message, "bad_value", (start, start + len(text))) from None
     return values
 
 
-def _misplaced(
-    declaration: Declaration, pieces: list[tuple[str, Span]], span: Span
-) -> Refusal | None:
+def _start_of(index: int, texts: list[str], start: int) -> int:
+    return start + index + sum(map(len, texts[:index]))
+
+
+def _fields(word: Word, declaration: Declaration) -> dict[str, Value | list[Value]]:
+    fields, texts = declaration.fields, word.text.removesuffix("/").split("/")
+    last = fields[-1]
+    if len(texts) > len(fields) and not last.many:
+        cause = f"takes at most {len(fields)} fields, but {len(texts)} were given"
+        span = _start_of(len(fields), texts, word.text_start), word.span[1]
+        raise _wrong_input(cause, declaration, span)
+    try:
+        values = _convert_all(chain(fields, repeat(last)), texts, word.text_start)
+    except Refusal as refusal:
+        raise _misplaced(declaration, texts, word.span) or refusal from None
+    for field in fields[len(texts) :]:
+        if field.required:
+            cause = f"is missing {field.name}: {describe(field)}"
+            raise _wrong_input(cause, declaration, word.span)
+    return {
+        field.name: values[at:] if field.many else values[at]
+        for at, field in enumerate(fields[: len(values)])
+    }
+
+
+def _misplaced(declaration: Declaration, texts: list[str], span: Span) -> Refusal | None:
     """The better explanation of a bad value, where two fields are swapped or one is left out."""
     fields = declaration.fields
     if fields[-1].many:
         return None
     order = f"The order is {field_pattern(declaration)}."
-    for first, second in combinations(range(len(pieces)), 2):
+    for first, second in combinations(range(len(texts)), 2):
         swapped = list(fields)
         swapped[first], swapped[second] = fields[second], fields[first]
-        if _all_fit(swapped, pieces):
+        if _all_fit(swapped, texts):
             names = f"{fields[first].name} and {fields[second].name}"
-            typed = f"{brief(pieces[first][0])} and {brief(pieces[second][0])}"
+            typed = f"{brief(texts[first].strip())} and {brief(texts[second].strip())}"
             return Refusal(f"{names} look swapped ({typed}). {order}", "bad_value", span)
-    if len(pieces) < len(fields):
+    if len(texts) < len(fields):
         for at, field in enumerate(fields):
-            if _all_fit([*fields[:at], *fields[at + 1 :]], pieces):
+            if _all_fit([*fields[:at], *fields[at + 1 :]], texts):
                 message = f"{field.name} seems to be missing: {describe(field)}. {order}"
                 return Refusal(message, "bad_value", span)
     return None
 
 
-def _all_fit(fields: list[Field], pieces: list[tuple[str, Span]]) -> bool:
+def _all_fit(fields: list[Field], texts: list[str]) -> bool:
     try:
-        for field, piece in zip(fields, pieces, strict=False):
-            convert(field, *piece)
+        _convert_all(fields, texts, 0)
     except Refusal:
         return False
     return True

@@ -18,7 +18,10 @@ Message = dict[str, Any]
 
 
 def pack(message: object) -> bytes:
-    return msgpack.packb(message, unicode_errors="replace")
+    try:
+        return msgpack.packb(message)
+    except UnicodeEncodeError:  # A path that is not UTF-8, say. Allowing for it is slower.
+        return msgpack.packb(message, unicode_errors="replace")
 
 
 def pack_request(message: Message) -> bytes:

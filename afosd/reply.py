@@ -8,7 +8,7 @@ from afosd.refusal import Refusal
 from afosd.text import clean, wrap
 
 FIELDS = ("id", "command", "program", "ok", "error", "alert", "alarm", "text", "warnings", "data")
-_EXTRAS = ("span", "plot", "out")
+_ON_THE_WIRE = (*FIELDS, "span", "plot", "out")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +35,10 @@ class Reply:
 
 
 def from_wire(message: Message) -> Reply:
-    return Reply(**{name: message.get(name) for name in FIELDS + _EXTRAS})  # type: ignore[arg-type]
+    # A frozen dataclass's own __init__ would be a fifth of a busy client's work.
+    reply = object.__new__(Reply)
+    vars(reply).update(zip(_ON_THE_WIRE, map(message.get, _ON_THE_WIRE), strict=True))
+    return reply
 
 
 def answer(

@@ -6,7 +6,6 @@ import re
 from afosd.declaration import Field
 from afosd.refusal import Refusal
 from afosd.text import brief, suggest
-from afosd.words import Span
 
 Value = float | int | bool | str
 
@@ -14,22 +13,17 @@ _DATE = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)|(\d{4})()(\d\d)(\d\d)")
 _FLAGS = {"0": False, "NO": False, "FALSE": False, "1": True, "YES": True, "TRUE": True}
 
 
-def convert(field: Field, text: str, span: Span) -> Value:
+def convert(field: Field, text: str) -> Value:
     """The value of one item. A date stays text, in ISO form, to cross the bus."""
-    try:
-        if not text:
-            raise Refusal(f"{field.name} is empty. Give a value: {describe(field)}.")
-        if field.kind in ("number", "integer"):
-            return _number(field, text)
-        if field.kind == "flag":
-            return _flag(field, text)
-        if field.kind == "date":
-            return _date(field, text)
-        if field.kind == "choice":
-            return _choice(field, text)
-        return text
-    except Refusal as refusal:
-        raise Refusal(refusal.message, "bad_value", span) from None
+    if not text:
+        raise Refusal(f"{field.name} is empty. Give a value: {describe(field)}.")
+    if field.kind in ("number", "integer"):
+        return _number(field, text)
+    if field.kind == "flag":
+        return _flag(field, text)
+    if field.kind == "date":
+        return _date(field, text)
+    return _choice(field, text) if field.kind == "choice" else text
 
 
 def describe(field: Field) -> str:

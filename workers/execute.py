@@ -102,7 +102,7 @@ def _revive(
     values: dict[str, Any], fields: tuple[Field, ...], files: dict[str, Attachment]
 ) -> dict[str, Any]:
     """Dates and files, which cross the bus as text."""
-    for field in fields:
+    for field in fields if values else ():
         if field.name in values and field.kind in ("date", "file"):
             value = values[field.name]
             if field.kind == "file":
@@ -122,7 +122,10 @@ def plain(value: Any) -> Any:
     if kind is int or kind is bool or value is None:
         return value
     if isinstance(value, dict):
-        return {clean(str(key)): plain(item) for key, item in value.items()}
+        return {
+            clean(str(key)): item if type(item) is int else plain(item)
+            for key, item in value.items()
+        }
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     if isinstance(value, str):

@@ -14,7 +14,7 @@ from workers.readers.attachment import Attachment, unzipped
 __all__ = ["Attachment", "Declaration", "Field", "Job", "Mistake", "Program", "Refusal", "Result"]
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Job:
     """One checked command. Exactly one of `fields`, `file` and `example` is set."""
 
@@ -33,7 +33,7 @@ class Job:
     """Tell the user the fraction done and the step in hand. Cheap: call it freely."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Result:
     """A program's answer. `data` may hold numpy arrays and scalars; NaN is sent as null."""
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 
 from afosd.refusal import Refusal
 
-BATCH = 32
-CREDIT = 2 * BATCH
+BATCH = 64
+CREDIT = 3 * BATCH
 MOST_CRASHES = 3
 QUICK_SILENCE_S = 10.0
 SLOW_SILENCE_S = 30.0

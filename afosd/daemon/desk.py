@@ -1,5 +1,6 @@
 """The front desk: every frame from a client is admitted, answered or refused here."""
 
+import functools
 import time
 import traceback
 
@@ -39,7 +40,7 @@ class Desk:
     def recover(self) -> None:
         for entry in self._ledger.recover():
             record, job = entry.record, entry.job or b""
-            self._queue(record, job, record.user)
+            self._queue(record, job, record.user, alone=True)
             log.info("recovered", id=record.id, user=record.user, command=record.command)
 
     def serve(
@@ -117,9 +118,8 @@ class Desk:
         if self._resume(slot, request, digest):
             return
         is_run = head.verb == "RUN"
-        program = (
-            head.subject.upper() if is_run and head.subject.upper() in self._crew.programs else None
-        )
+        name = head.subject.upper()
+        program = name if is_run and name in self._crew.programs else None
         kept = brief(line, _KEPT_COMMAND_CHARS)
         user, kind = slot.peer.user.name, (program or "") if is_run else None
         record = Record(request.id, user, kept, kind, digest, time.time())
@@ -158,16 +158,16 @@ class Desk:
         job = parse_run(
             request.command, head, declaration, request.files, request.plot, request.out
         )
-        job["id"], job["today"] = (
-            request.id,
-            time.strftime("%Y-%m-%d", time.gmtime(record.accepted)),
-        )
+        job["id"], job["today"] = request.id, _iso_day(record.accepted // 86400)
         packed = pack(job)
         self._check_room(slot.peer, len(packed))
         self._free_bytes -= len(packed)
         self._ledger.wait(self._ledger.accept(record, packed), slot, request)
         is_plain = job.keys().isdisjoint(("files", "example", "plot"))
-        self._queue(record, packed, slot.peer.route, quick=declaration.quick and is_plain)
+        is_quick = declaration.quick and is_plain and len(packed) <= _QUICK_JOB_BYTES
+        self._queue(record, packed, slot.peer.route, alone=not is_quick)
+        if not is_quick:  # A quick job's one line, when it is answered, comes soon enough.
+            log.info("queued", id=record.id, user=record.user, command=record.command)
 
     def _check_room(self, peer: Peer, size: int) -> None:
         """A client with nothing queued may pass the limits, so that a flood can't shut it out."""
@@ -176,8 +176,7 @@ class Desk:
         if fullness >= 2 or (fullness >= 1 and self._broker.is_queueing(peer.route)):
             raise BUSY.with_traceback(None)
 
-    def _queue(self, record: Record, job: bytes, client: object, *, quick: bool = False) -> None:
-        alone = not quick or len(job) > _QUICK_JOB_BYTES
+    def _queue(self, record: Record, job: bytes, client: object, *, alone: bool) -> None:
         self._broker.add(Task(record.id, record.program or "", client, job, alone))
 
     def _watch(self, slot: Slot, request: Request, head: Head) -> None:
@@ -195,6 +194,11 @@ class Desk:
         text = [f"WATCHING {program or 'ALL PROGRAMS'}"]
         self._send(slot, "watching", {"seq": after, "text": text, "warnings": []})
         log.info("watching", id=request.id, user=slot.peer.user.name, program=program)
+
+
+@functools.lru_cache(maxsize=1)
+def _iso_day(days: float) -> str:
+    return time.strftime("%Y-%m-%d", time.gmtime(days * 86400))
 
 
 def _request(peer: Peer, body: str | Message | Refusal, can_stream: bool) -> Request:

@@ -69,7 +69,8 @@ class Journal:
             self._db = sqlite3.connect(path, isolation_level=None)
             self._db.execute(f"PRAGMA synchronous = {synchronous}")
             self._db.execute("PRAGMA journal_mode = WAL")
-            self._db.execute(f"PRAGMA journal_size_limit = {16 * 2**20}")
+            self._db.execute("PRAGMA wal_autocheckpoint = 4000")
+            self._db.execute(f"PRAGMA journal_size_limit = {20 * 2**20}")
             self._db.execute("PRAGMA fullfsync = ON")
             if is_new:
                 self._db.executescript(_SCHEMA)
@@ -94,13 +95,17 @@ class Journal:
     def _stage(self, sql: str, *values: object) -> None:
         self._staged.setdefault(sql, []).append(values)
 
+    def _begin(self) -> None:
+        if not self._db.in_transaction:
+            self._db.execute("BEGIN")
+
     def commit(self) -> None:
         """Write all that is staged, or none of it. Raises `sqlite3.Error`, as on a full disk."""
-        if not self._staged:
+        if not self._staged and not self._db.in_transaction:
             return
         staged, self._staged = self._staged, {}
         try:
-            self._db.execute("BEGIN")
+            self._begin()
             for sql, rows in staged.items():
                 self._db.executemany(sql, rows)
             self._db.execute("COMMIT")
@@ -150,6 +155,7 @@ class Journal:
 
     def record(self, id: str) -> Record | None:
         """Of a finished command."""
+        self._begin()  # Every new command is looked up, and one transaction takes the locks once.
         sql = "SELECT id, user, command, program, digest, accepted FROM replies WHERE id = ?"
         row = self._db.execute(sql, (id,)).fetchone()
         return Record(*row) if row else None
@@ -180,8 +186,8 @@ class Journal:
     def prune(self, now: float, keep_s: float, keep_bytes: int) -> None:
         """Remove replies that are too old or too many, a bounded number at a time.
 
-        The newest always stays, because it carries the count. This is a transaction of its own, so
-        that it can make room for one that keeps failing.
+        The newest always stays, because it carries the count. Call it after `commit`: it is a
+        transaction of its own, so that it can make room for one that keeps failing.
         """
         last = None
         rows = "SELECT seq, finished, bytes_so_far FROM replies WHERE seq < ? ORDER BY seq LIMIT ?"

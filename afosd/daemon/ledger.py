@@ -138,8 +138,6 @@ class Ledger:
         for entry, number in queued:
             entry.number = number
             self._acknowledge(entry, 0)
-            record = entry.record
-            log.info("accepted", id=record.id, user=record.user, command=record.command)
         for entry in finished:
             self._deliver(entry, now)
         return []
@@ -164,8 +162,8 @@ class Ledger:
             self.done += entry.error is None
             self.failed += entry.error is not None
         took_ms = round((now - record.accepted) * 1000, 1)
-        who = {} if entry.number is not None else {"user": record.user, "command": record.command}
-        log.info("answered", id=record.id, **who, error=entry.error, ms=took_ms)
+        id, user, command, *_ = record
+        log.info("answered", id=id, user=user, command=command, error=entry.error, ms=took_ms)
 
     def _turn_away(self, accepted: list[Entry], finished: list[Entry], error: Exception) -> None:
         log.error("journal failed", cause=str(error), refused=len(accepted))

@@ -30,7 +30,8 @@ from afosd.transport import Door, Gatekeeper, metadata, poll
 _TICK_S = 1.0
 _RETRY_BLOCKED_S = (0.002, 0.25)
 _FINISH_ON_STOP_S = 2.0
-_MESSAGES_A_TURN = 256
+# Longer turns share a commit more widely, but leave the workers and clients idle meanwhile.
+_MESSAGES_A_TURN = 128
 _READ_FOR_S = 0.02
 _MOST_ITEMS = 1024
 _TOO_MANY_FRAMES = "A request is one frame, after any envelope that ends in an empty frame."
@@ -126,8 +127,11 @@ class Server:
             self._crew.bury()
         if 0 in ready:
             self._signals.stop_wanted = True  # The lifeline: whoever started this daemon is gone.
-        if self._now >= self._next_tick:
-            self._tick()
+        if is_tick := self._now >= self._next_tick:
+            self._next_tick = self._now + _TICK_S
+            self._crew.check(self._now)
+            self._peers.sweep()
+            self._ledger.retry()
         # Programs have no side effects, so workers may start while the journal is being written.
         if not self._ledger.stuck:
             self._crew.dispatch(self._now)
@@ -135,6 +139,9 @@ class Server:
             self._crew.cancel(entry.record.id)
         self._peers.flush()
         logs.flush()
+        if is_tick:
+            self._journal.prune(time.time(), self._settings.keep_s, self._settings.keep_bytes)
+            self._desk.measure_disk()
 
     def _timeout_s(self) -> float:
         if self._peers.is_catching_up:
@@ -144,14 +151,6 @@ class Server:
             timeout_s = min(timeout_s, self._retry_s)
             self._retry_s = min(2 * self._retry_s, _RETRY_BLOCKED_S[1])
         return timeout_s
-
-    def _tick(self) -> None:
-        self._next_tick = self._now + _TICK_S
-        self._crew.check(self._now)
-        self._peers.sweep()
-        self._ledger.retry()
-        self._journal.prune(time.time(), self._settings.keep_s, self._settings.keep_bytes)
-        self._desk.measure_disk()
 
     def _read(self, door: Door) -> None:
         """ZeroMQ takes clients in turn, so leaving early keeps one's costly commands from

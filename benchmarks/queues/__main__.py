@@ -2,15 +2,16 @@
 
 import argparse
 import contextlib
+import gc
 import statistics
 import time
 from dataclasses import dataclass, field
 
 from benchmarks.common import machine, verdict
-from benchmarks.queues.contenders import CONTENDERS, Run, Skipped
+from benchmarks.queues.contenders import CONTENDERS, WINDOW, Run, Skipped
 from benchmarks.queues.job import commands
 
-_LATENCY_S, _THROUGHPUT_S = 0.7, 1.5
+_LATENCY_S, _THROUGHPUT_S = 0.7, 3.0
 
 
 @dataclass
@@ -31,7 +32,7 @@ class Trial:
         until = time.monotonic() + _LATENCY_S
         while time.monotonic() < until:
             self.latencies_s.append(self.timed(1))
-        count = max(600, round(_THROUGHPUT_S * (self.rates or [0])[-1]))
+        count = max(2 * WINDOW, round(_THROUGHPUT_S * (self.rates or [0])[-1]))
         self.rates.append(count / self.timed(count))
 
     @property
@@ -86,6 +87,7 @@ def main() -> None:
         for trial in trials.values():
             trial.timed(300)
         time.sleep(8)  # Every worker has finished loading before any is timed.
+        gc.freeze()  # Or each client would pay to walk every other client's library.
         for _ in range(flags.rounds):
             for trial in trials.values():
                 trial.round()

@@ -18,7 +18,7 @@ import zmq
 
 from tests.daemon import Office, free_tcp_address, until
 
-WINDOW = 256
+WINDOW = 1024
 """Commands in flight, as in `Client.run_many`."""
 
 Run = Callable[[list[str]], list[dict]]

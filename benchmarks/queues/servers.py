@@ -9,6 +9,7 @@ import zmq
 def proxy(front: str, back: str) -> None:
     context = zmq.Context()
     clients, workers = context.socket(zmq.ROUTER), context.socket(zmq.DEALER)
+    clients.sndhwm = 0  # or a ROUTER drops replies silently
     clients.bind(front)
     workers.bind(back)
     zmq.proxy(clients, workers)

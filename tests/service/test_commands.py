@@ -60,7 +60,7 @@ def test_a_bugs_traceback_goes_to_the_log_under_the_requests_id(served):
     client.run("STATUS")
     lines = {line["event"]: line for line in served.log() if line.get("id") == reply.id}
     assert "Traceback" in lines["bug in a program"]["traceback"]
-    assert (lines["accepted"]["user"], lines["answered"]["error"]) == ("local", "internal")
+    assert (lines["answered"]["user"], lines["answered"]["error"]) == ("local", "internal")
 
 
 def test_a_job_is_dated_by_its_acceptance(served):
