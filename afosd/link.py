@@ -54,7 +54,7 @@ class Link:
         line = line[: MAX_LINE_BYTES + 1]
         if files := read_attachments(line):
             extras["files"] = files
-        return self.request("command", command=line, **extras)
+        return self.request("command", command=line, bundle=True, **extras)
 
     def request(self, type: str, id: str | None = None, **fields: Any) -> str:
         """Send any request of docs/protocol.md. Gives its id."""
@@ -84,7 +84,12 @@ class Link:
         if self._busy:
             timeout_s = min(timeout_s, _RETRY_BUSY_S)
         frames = self._dialer.receive(timeout_s, wake_fd)
-        messages = [message for message in map(unpack, frames) if self._is_news(message)]
+        messages = [
+            message
+            for whole in map(unpack, frames)
+            for message in (whole["messages"] if whole["type"] == "bundle" else (whole,))
+            if self._is_news(message)
+        ]
         if self._dialer.connections > self._connections:
             self._connections = self._dialer.connections
             self._resend(list(self._open))

@@ -12,7 +12,10 @@ MAX_ATTACHMENT_BYTES = 256 * 2**20
 MAX_REPLY_BYTES = 448 * 2**20
 PLOT_FORMATS = ("png", "svg", "pdf")
 
-_BIN_32 = b"\xc6"
+_BIN_32, _ARRAY_16 = b"\xc6", b"\xdc"
+_BUNDLE_HEAD = (
+    msgpack.packb({"v": VERSION, "type": "bundle", "id": None, "messages": None})[:-1] + _ARRAY_16
+)
 
 Message = dict[str, Any]
 
@@ -39,6 +42,11 @@ def pack_request(message: Message) -> bytes:
         else:
             parts += [pack(path), pack(content)]
     return b"".join(parts)
+
+
+def pack_bundle(frames: list[bytes]) -> bytes:
+    """Messages that are packed already, as one."""
+    return b"".join((_BUNDLE_HEAD, len(frames).to_bytes(2, "big"), *frames))
 
 
 def unpack(frame: bytes, most_items: int = -1) -> Message:

@@ -61,7 +61,7 @@ class Desk:
         try:
             request = _request(peer, body, can_stream)
             id, command = request.id, request.command
-            slot.id = id
+            slot.id, slot.may_bundle = id, request.bundle and not envelope
             self._route(slot, request)
         except Exception as error:
             self._turn_away(slot, id, command, error)
@@ -145,6 +145,7 @@ class Desk:
     def _perform(self, slot: Slot, request: Request, head: Head) -> Message:
         if (request.plot or request.out) and head.verb != "SHOW":
             raise Refusal("Only RUN and SHOW take --plot and --out. Leave it out.", "bad_command")
+        self._ledger.write_all()
         reply = answer(
             request.id, brief(request.command, _KEPT_COMMAND_CHARS), None, text=[], data={}
         )
@@ -162,9 +163,9 @@ class Desk:
         packed = pack(job)
         self._check_room(slot.peer, len(packed))
         self._free_bytes -= len(packed)
-        self._ledger.wait(self._ledger.accept(record, packed), slot, request)
         is_plain = job.keys().isdisjoint(("files", "example", "plot"))
         is_quick = declaration.quick and is_plain and len(packed) <= _QUICK_JOB_BYTES
+        self._ledger.wait(self._ledger.accept(record, packed, quick=is_quick), slot, request)
         self._queue(record, packed, slot.peer.route, alone=not is_quick)
         if not is_quick:  # A quick job's one line, when it is answered, comes soon enough.
             log.info("queued", id=record.id, user=record.user, command=record.command)

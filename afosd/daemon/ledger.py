@@ -16,6 +16,7 @@ from afosd.text import wrap
 
 SPARE_DISK_BYTES = 32 * 2**20
 """New work is refused while less is free, so that accepted work has room for its replies."""
+WRITE_WITHIN_S = 0.1
 _LARGE_REPLY_BYTES, _TRIES_FOR_LARGE = 2**20, 5
 _NO_ROOM = Refusal(
     "The job finished, but the daemon's disk has no room for its reply. "
@@ -58,6 +59,10 @@ class Ledger:
         """Finished jobs whose replies the journal could not take. They wait for `retry`."""
         self._accepted: list[Entry] = []
         self._finished: list[Entry] = []
+        self._unwritten: dict[str, Entry] = {}
+        """Quick jobs whose clients await no acknowledgement but the reply. Most finish within
+        `WRITE_WITHIN_S`, and are then written once, with it. Until then they are no more
+        accepted than a command in the socket's buffer is."""
 
     def recover(self) -> list[Entry]:
         """The jobs that an earlier daemon accepted and did not finish."""
@@ -66,11 +71,23 @@ class Ledger:
             self.job_bytes += len(job)
         return list(self.entries.values())
 
-    def accept(self, record: Record, job: bytes | None) -> Entry:
+    def accept(self, record: Record, job: bytes | None, *, quick: bool = False) -> Entry:
         entry = self.entries[record.id] = Entry(record, job)
         self.job_bytes += len(job or b"")
-        self._accepted.append(entry)
+        if quick:
+            self._unwritten[record.id] = entry
+        else:
+            self._accepted.append(entry)
         return entry
+
+    def write_all(self) -> None:
+        """Have this turn's commit hold every job, since a client is about to learn of them."""
+        self._accepted += self._unwritten.values()
+        self._unwritten.clear()
+
+    @property
+    def has_unwritten(self) -> bool:
+        return bool(self._unwritten)
 
     def wait(self, entry: Entry, slot: Slot, request: Request) -> None:
         """Owe this slot the entry's reply, or only word of its acceptance if it is detached."""
@@ -81,6 +98,8 @@ class Ledger:
                 entry.waiters.remove((old, asked))
                 old.peer.waiting.discard(old)
         entry.waiters.append((slot, request))
+        if request.detach or request.notify:
+            self._write(entry)
         if entry.number is not None:
             self._acknowledge(entry, len(entry.waiters) - 1)
 
@@ -88,7 +107,12 @@ class Ledger:
         entry.reply, entry.error, entry.alarm = reply, error, False
         if self._alarms.rules and error is None:
             self._mark_alarms(entry, reply)
+        self._write(entry)
         self._finished.append(entry)
+
+    def _write(self, entry: Entry) -> None:
+        if self._unwritten.pop(entry.record.id, None):
+            self._accepted.append(entry)
 
     def fail(self, entry: Entry, refusal: Refusal) -> None:
         record = entry.record
@@ -117,7 +141,11 @@ class Ledger:
 
         Gives the entries that are turned away after all, because the journal failed.
         """
-        accepted, finished, now = self._accepted, self._finished, time.time()
+        now = time.time()
+        oldest = next(iter(self._unwritten.values()), None)
+        if oldest and not 0 <= now - oldest.record.accepted < WRITE_WITHIN_S:
+            self.write_all()
+        accepted, finished = self._accepted, self._finished
         self._accepted, self._finished = [], []
         journal = self._journal
         queued = [

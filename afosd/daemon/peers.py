@@ -3,11 +3,11 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, islice
 
 from afosd.daemon.journal import Journal
 from afosd.keys import LOCAL, User
-from afosd.protocol import VERSION, Message, pack, unpack
+from afosd.protocol import VERSION, Message, pack, pack_bundle, unpack
 from afosd.refusal import Refusal
 from afosd.reply import refused, warning_lines
 from afosd.transport import Door, Sent
@@ -16,6 +16,7 @@ MOST_OWED = 5_000
 """Commands that one connection may have unanswered or unread. Past that it is told `busy`."""
 _MOST_NAMED_BUSY = 50_000
 _MOST_HELD_BYTES = 16 * 2**20
+_BUNDLE = 48
 _MOST_WATCHES = 16
 _QUIET_SWEEPS = 15
 _HELD_FRAME_BYTES = 4096
@@ -44,6 +45,7 @@ class Slot:
     id: str | None = None
     frame: bytes | None = None
     filled: bool = False
+    may_bundle: bool = False
     busy: int = 0
     """If not 0, the slot stands for this many `busy` refusals."""
 
@@ -218,6 +220,9 @@ class Peers:
         """Each message counts as sent from the moment that it is taken from here."""
         slots = peer.slots
         while slots and slots[0].filled:
+            if len(slots) > 1 and (frames := _take_bundle(peer)):
+                yield pack_bundle(frames), ()
+                continue
             slot = slots[0]
             frame = slot.frame or self._unheld_frame(slot)
             peer.held_bytes -= len(slot.frame or b"")
@@ -247,6 +252,19 @@ class Peers:
             yield frame, slot.envelope
         watch.after = until
         self.is_catching_up |= until < self._journal.last_seq
+
+
+def _take_bundle(peer: Peer) -> list[bytes]:
+    """The small answers at the head of the queue, where the client takes several at once."""
+    frames: list[bytes] = []
+    for slot in islice(peer.slots, _BUNDLE):
+        if not (slot.may_bundle and slot.frame and len(slot.frame) <= _HELD_FRAME_BYTES):
+            break
+        frames.append(slot.frame)
+    for frame in frames:
+        peer.slots.popleft()
+        peer.held_bytes -= len(frame)
+    return frames
 
 
 def _in_form(slot: Slot, frame: bytes) -> bytes:

@@ -20,6 +20,7 @@ _KINDS: dict[str, tuple[type, str]] = {
     "out": (str, "a string"),
     "notify": (bool, "true or false"),
     "detach": (bool, "true or false"),
+    "bundle": (bool, "true or false"),
     "stream": (bool, "true or false"),
     "alarms_only": (bool, "true or false"),
     "after": (int, "an integer"),
@@ -38,6 +39,7 @@ class Request:
     out: str | None = None
     notify: bool = False
     detach: bool = False
+    bundle: bool = False
     stream: bool = False
     alarms_only: bool = False
     after: int | None = None

@@ -14,7 +14,7 @@ from afosd.daemon.control import Control
 from afosd.daemon.crew import WORKER_TYPES, Crew, Seat
 from afosd.daemon.desk import Desk
 from afosd.daemon.journal import Journal
-from afosd.daemon.ledger import Ledger
+from afosd.daemon.ledger import WRITE_WITHIN_S, Ledger
 from afosd.daemon.peers import Peers
 from afosd.daemon.requests import as_text
 from afosd.daemon.settings import Settings
@@ -93,6 +93,8 @@ class Server:
         until = self._now + (0 if self._settings.private else _FINISH_ON_STOP_S)
         while self._now < until and broker.tasks and self._supervisor.count:
             self._turn(own)
+        self._ledger.write_all()
+        self._ledger.commit()
         log.info("stopped", unfinished=len(broker.tasks))
 
     def close(self) -> None:
@@ -147,6 +149,8 @@ class Server:
         if self._peers.is_catching_up:
             return 0
         timeout_s = self._next_tick - self._now
+        if self._ledger.has_unwritten:
+            timeout_s = min(timeout_s, WRITE_WITHIN_S)
         if self._peers.is_blocked:
             timeout_s = min(timeout_s, self._retry_s)
             self._retry_s = min(2 * self._retry_s, _RETRY_BLOCKED_S[1])

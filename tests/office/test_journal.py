@@ -3,6 +3,7 @@ import resource
 import sqlite3
 import sys
 
+import msgpack
 import psutil
 import pytest
 
@@ -25,6 +26,21 @@ def test_accepted_work_replies_and_alarms_survive_kill_9(office):
     assert client.result(before.id) == before
     assert later.run(f"SHOW:{before.id}").text == before.text
     assert {job["id"] for job in later.run("LIST").data["jobs"]} == {before.id, *ids}
+
+
+@pytest.mark.parametrize("how", ["listed", "left a moment"])
+def test_a_quick_job_that_cannot_finish_at_once_is_journalled_unasked(office, how):
+    office.start(workers=1).stop()
+    raw = office.start(workers=0).raw()
+    raw.send(msgpack.packb({"v": 1, "id": "waits", "command": "RUN:ECHO 5"}))
+    if how == "listed":
+        raw.send(b"LIST")
+        assert b"waits" in raw.recv()
+    else:
+        with contextlib.closing(sqlite3.connect(office.home / "journal.db")) as db:
+            until(lambda: db.execute("SELECT * FROM jobs").fetchall())
+    office.kill()
+    assert office.start(workers=1).client().result("waits").data["n"] == 5
 
 
 def test_a_watcher_misses_nothing_over_a_restart(office):
@@ -98,5 +114,6 @@ def test_a_full_disk_refuses_new_work_and_holds_finished_work_until_there_is_roo
 def test_a_reply_too_large_for_the_disk_fails_alone(office):
     client = office.start(workers=1).client()
     psutil.Process(office.daemon.pid).rlimit(resource.RLIMIT_FSIZE, (2 * 10**6, 2 * 10**6))
-    assert "no room" in client.run("RUN:ECHO 1 PAD=3000000").error["message"]
+    accepted = client.submit("RUN:ECHO 1 PAD=3000000")
+    assert "no room" in client.result(accepted).error["message"]
     assert client.run(FZL).ok

@@ -128,6 +128,19 @@ def test_an_event_says_who_sent_the_command_and_when_it_finished(served):
     assert before <= event["finished"] <= time.time()
 
 
+@pytest.mark.parametrize("bundle", [False, True])
+def test_answers_are_bundled_only_on_request(served, bundle):
+    raw, ids, kinds = served.raw(), [], set()
+    for n in range(500):
+        request = {"v": 1, "id": f"{bundle}{n}", "command": f"RUN:ECHO {n}", "bundle": bundle}
+        raw.send(msgpack.packb(request))
+    while len(ids) < 500:
+        whole = msgpack.unpackb(raw.recv())
+        kinds.add(whole["type"])
+        ids += [message["id"] for message in whole.get("messages", [whole])]
+    assert (len(set(ids)), "bundle" in kinds) == (500, bundle)
+
+
 def test_terminal_escapes_reach_neither_replies_nor_the_log(served):
     reply = served.client().run("RUN:ECHO \x1b[2J\x9b\u202e")
     assert reply.command == "RUN:ECHO ?[2J??"

@@ -38,7 +38,7 @@ def answer_lines(
     return [
         f"{what}: {found}",
         f"Mielke (1980){', wet bulb' if precip else ''}: {feet(level.freezing_level_ft)} ft, "
-        f"{level.freezing_level_mb:.0f} mb, for {day}",
+        f"{int(level.freezing_level_mb)} mb, for {day}",
     ]
 
 
@@ -80,7 +80,12 @@ def temperature_at(profile: Profile, height_ft: float) -> float:
 
 def feet(height_ft: float) -> str:
     """To the nearest hundred, which is finer than either method's error."""
-    return f"{int(height_ft / 100 + 0.5) * 100:,}"
+    return _hundreds(int(height_ft / 100 + 0.5))
+
+
+@functools.lru_cache(maxsize=1024)  # Formatting with separators is slow, and there are few levels.
+def _hundreds(count: int) -> str:
+    return f"{count * 100:,}"
 
 
 @functools.cache
