@@ -21,6 +21,10 @@ def brief(text: str, most: int = 40) -> str:
     return clean(text if len(text) <= most else text[: most - 3] + "...")
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def wrap(text: str, first: str = "", rest: str | None = None) -> list[str]:
     """A paragraph as console lines, after the prefix `first`, and indented to match."""
     import textwrap

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["false_hail_years", "unobserved_months"]
+__all__: list[str] = []
 
 Counts = NDArray[np.int64]
 Mask = NDArray[np.bool_]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-__all__ = ["Errors", "errors"]
+__all__: list[str] = []
 
 
 class Errors(NamedTuple):

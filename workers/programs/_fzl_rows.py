@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from afosd.text import brief
+from afosd.text import brief, counted
 from workers.methods.thickness import plausible
 from workers.program import Attachment, Field, Job, Refusal
 from workers.programs import _fzl_inputs as inputs
@@ -175,7 +175,8 @@ class _Reader:
         values, faults = self._checked(column, inputs.ELEV)
         if own := [fault for row, fault in faults.items() if row not in self.faults]:
             self.warnings.append(
-                f"{self.table.name} {own[0]} The ground was left unknown in {_rows(len(own))}."
+                f"{self.table.name} {own[0]} "
+                f"The ground was left unknown in {counted(len(own), 'row')}."
             )
         if self.table.unit(column) not in _TO_M:
             self.warnings.append(
@@ -237,10 +238,6 @@ class _Reader:
                 self.warnings.append(f"{option.name}= had no effect: {name} gives each {what}.")
         elif assumed and empty.any():
             self.warnings.append(
-                f"{name} has no {what} for {_rows(int(empty.sum()))}, so {assumed}. "
+                f"{name} has no {what} for {counted(int(empty.sum()), 'row')}, so {assumed}. "
                 f"{option.name}= sets another."
             )
-
-
-def _rows(count: int) -> str:
-    return f"{count:,} row{'s' * (count != 1)}"

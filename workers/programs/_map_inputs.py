@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from afosd.text import brief
+from afosd.text import brief, counted
 from workers.methods.hemisphere import Floats, Mask, Times
 from workers.methods.polynomials import Sectors, reconstruct
 from workers.methods.station_analysis import (
@@ -22,7 +22,6 @@ from workers.readers.grids import HeightMaps, StationHeights
 from workers.readers.grids.extent import latitude_label, longitude_label
 from workers.readers.grids.selection import at_times
 from workers.readers.table import summarise_faults
-from workers.reports.climate import counted
 
 _SYNOPTIC_S = 6 * 3600
 

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from afosd.text import brief
+from afosd.text import brief, counted
 from workers.methods.fill_scores import Gap
 from workers.methods.height_archive import calendar_times, in_season
 from workers.methods.height_model import centred
@@ -21,7 +21,6 @@ from workers.methods.silent_area import (
 from workers.program import Job, Refusal
 from workers.programs._blanks import Blanks
 from workers.programs._map_inputs import Source, analysed, other_source
-from workers.reports.climate import counted
 from workers.reports.printer_map import map_label
 
 Pair = tuple[Times, Floats]

@@ -39,7 +39,3 @@ def year_summary(years: NDArray[np.int64]) -> str:
     if spans.count(",") < 3:
         return spans
     return f"{np.unique(years).size} years of {years.min()}-{years.max()}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

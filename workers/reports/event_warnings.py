@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from afosd.text import counted
 from workers.readers.stations.counts import MOST_DAYS, Event
 from workers.readers.stations.record import year_spans
-from workers.reports.climate import counted
 from workers.reports.events import DAYS, PeriodAnswer, StationAnswer
 
 _FEWEST_YEARS, _MOST_YEARS_1972 = 10, 40

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from afosd.text import brief, wrap
+from afosd.text import brief, counted, wrap
 from workers.methods.distribution import Floats
 from workers.methods.event_days import EventFit
 from workers.methods.trend import Trend
 from workers.readers.stations.counts import MOST_DAYS, PERIODS, Event, StationCounts
 from workers.readers.stations.record import MONTHS, year_spans
-from workers.reports.climate import counted, percent, place
+from workers.reports.climate import percent, place
 
 DAYS = {"thunder": "thunderstorm days", "hail": "hail days"}
 MODELS = {"poisson": "Poisson", "negative_binomial": "negative binomial", "none": "none"}

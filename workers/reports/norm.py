@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from afosd.text import wrap
+from afosd.text import counted, wrap
 from workers.methods.distribution import Floats, WithZeros
 from workers.methods.variate import VariateFit
 from workers.readers.stations.record import MONTHS, months_of, step_of, years_of
 from workers.readers.stations.sample import Sample
-from workers.reports.climate import counted, percent, place, year_summary
+from workers.reports.climate import percent, place, year_summary
 
 _MOST_HEADLINES = 4
 _PICTURE_ROWS, _PICTURE_COLUMNS = 5, 60

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from afosd.text import counted
 from workers.methods.distribution import WithZeros
 from workers.methods.trend import Trend
 from workers.methods.variate import VariateFit
 from workers.readers.stations.record import months_of, step_of, years_of
 from workers.readers.stations.sample import Sample
-from workers.reports.climate import counted
 from workers.reports.norm import Question
 
 _ENOUGH_VALUES, _ENOUGH_YEARS = 30, 5

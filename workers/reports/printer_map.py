@@ -3,13 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from afosd.text import wrap
+from afosd.text import counted, wrap
 from workers.grid import LATS_DEG
 from workers.methods.hemisphere import Floats, Mask, Times, known_mean
 from workers.methods.polynomials import WEST_DEG
 from workers.readers.grids.extent import longitude_label
 from workers.readers.grids.selection import time_label
-from workers.reports.climate import counted
 
 MOST_ROWS = 12
 """Of a table with a row a map."""

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from afosd.text import wrap
+from afosd.text import counted, wrap
 from workers.methods.fill_scores import Gap, Scores, consistent
 from workers.methods.hemisphere import Floats, Mask, Times, known_mean, root_mean_square
 from workers.methods.polynomials import MERIDIONAL, ZONAL, Sectors
 from workers.readers.grids.extent import longitude_label
-from workers.reports.climate import counted
 from workers.reports.printer_map import (
     MOST_ROWS,
     cell,

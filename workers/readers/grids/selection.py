@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from afosd.text import brief
+from afosd.text import brief, counted
 from workers import Refusal
 from workers.readers.grids.records import Choice, Indices, Times
 from workers.readers.grids.variable import Variable
@@ -71,7 +71,7 @@ def unused_options(source: str, stack: Stack, choice: Choice) -> list[str]:
 
 def describe_times(times: Times) -> str:
     """Such as `5 maps, 2022-01-01 00:00 to 2022-01-05 00:00`."""
-    count = f"{len(times):,} map{'s' * (len(times) != 1)}"
+    count = counted(len(times), "map")
     known = times[~np.isnat(times)]
     if not known.size:
         return f"{count} with no date"
