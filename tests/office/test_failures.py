@@ -46,7 +46,13 @@ def test_a_client_that_floods_without_reading_is_told_of_every_command(office):
         flood.send(b"RUN:ECHO %d" % n)
     client = office.client()
     assert client.run(FZL).ok
-    until(lambda: client.run("STATUS").data["done"] >= MOST_OWED)
+    done = []
+
+    def has_stopped_accepting():
+        done.append(client.run("STATUS").data["done"])
+        return done[-1] >= MOST_OWED and done[-20:] == [done[-1]] * 20
+
+    until(has_stopped_accepting)
     replies = [flood.recv() for _ in range(count)]
     busy = [reply for n, reply in enumerate(replies) if reply != b"ECHO %d" % n]
     assert 0 < len(busy) <= count - MOST_OWED
