@@ -5,6 +5,9 @@ import subprocess
 import sys
 from typing import IO, Any
 
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+"""Our matrices are small: more BLAS threads slow them, and add to memory and start-up."""
+
 _ROOT = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 
 
@@ -19,14 +22,12 @@ def spawn(
     """
     code = f"import sys; sys.path.insert(0, {_ROOT!r}); import {module} as m; "
     code += f"sys.exit(m.{function}(*{arguments!r}))"
-    # One job runs at a time in a worker, and each BLAS thread would add to its memory and start-up.
-    threads = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
     return subprocess.Popen(
         [sys.executable, "-P", "-c", code],
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=stderr,
-        env=threads | dict(os.environ),
+        env=ONE_THREAD | dict(os.environ),
         start_new_session=True,
     )
 

@@ -1,11 +1,12 @@
 """A year and ten years of daily maps, described and filled: `python -m benchmarks.silent_speed`.
 
 The maps are made up, since their values don't affect the time. Times are the least processor time
-of three runs, and memory is the peak of a fourth.
+of three runs, and memory is the peak of a fourth. numpy has one thread, as it has in a worker.
 """
 
 import dataclasses
 import datetime
+import os
 import sys
 import time
 import tracemalloc
@@ -14,6 +15,7 @@ from unittest import mock
 
 import numpy as np
 
+from afosd.spawn import ONE_THREAD
 from benchmarks.common import machine, verdict
 from workers.execute import plain
 from workers.methods.height_model import normal_height_m
@@ -62,6 +64,8 @@ def measure(work: Work, days: int) -> tuple[float, float]:
 
 
 def main() -> None:
+    if not os.environ.keys() >= ONE_THREAD.keys():  # numpy reads these only as it loads.
+        os.execve(sys.executable, sys.orig_argv, ONE_THREAD | dict(os.environ))
     print(machine())
     met = []
     for work in (same_gap, changing_holes, whole_reply):
