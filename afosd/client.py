@@ -5,7 +5,7 @@ import os
 import re
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Self
 
 from afosd.home import Home
@@ -99,6 +99,7 @@ class Client:
         """
         sent: deque[str] = deque()
         link, answers = self._link, self._answers
+        hold = isinstance(lines, Sequence)  # Any other source may be slow to give its next line.
         try:
             for line in lines:
                 if line is None:
@@ -106,7 +107,7 @@ class Client:
                 else:
                     while sent and _WAITS_ITS_TURN.match(line):
                         yield from_wire(self._wait(sent.popleft()))
-                    sent.append(self._send(line))
+                    sent.append(self._send(line, hold=hold))
                 while sent and (
                     sent[0] in answers or len(sent) >= _WINDOW or link.open_bytes > _WINDOW_BYTES
                 ):
@@ -140,10 +141,10 @@ class Client:
             raise
         return _events(link, first, self._timeout_s or math.inf)
 
-    def _send(self, line: str, **formats: str | None) -> str:
+    def _send(self, line: str, *, hold: bool = False, **formats: str | None) -> str:
         if self._progress is not None:
-            return self._link.command(line, notify=True, **formats)
-        return self._link.command(line, **formats)
+            return self._link.command(line, hold=hold, notify=True, **formats)
+        return self._link.command(line, hold=hold, **formats)
 
     def _wait(self, id: str) -> Message:
         if id not in self._answers:

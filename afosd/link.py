@@ -6,7 +6,15 @@ import time
 from typing import TYPE_CHECKING, Any
 
 from afosd.attachments import read_attachments
-from afosd.protocol import MAX_LINE_BYTES, VERSION, Message, pack_request, unpack
+from afosd.protocol import (
+    MAX_BUNDLE_REQUESTS,
+    MAX_LINE_BYTES,
+    VERSION,
+    Message,
+    pack_bundle,
+    pack_request,
+    unpack,
+)
 from afosd.refusal import Refusal
 from afosd.transport import Dialer
 
@@ -15,6 +23,7 @@ if TYPE_CHECKING:
 
 _ID_LETTERS = "abcdefghijkmnpqrstuvwxyz23456789"
 _RETRY_BUSY_S = 0.2
+_HELD_FRAME_BYTES = 1024
 _CLOSING = ("reply", "status", "programs")
 
 
@@ -32,6 +41,7 @@ class Link:
         self._open: dict[str, bytes] = {}
         self._detached: set[str] = set()
         self._busy: list[str] = []
+        self._held: list[bytes] = []
         self._retry_at = 0.0
         self._connections = 1
         self.open_bytes = 0
@@ -48,24 +58,33 @@ class Link:
     def ever_connected(self) -> bool:
         return self._dialer.connections > 0
 
-    def command(self, line: str, **extras: Any) -> str:
-        """Send a command line, with the files that it names. Gives the request's id."""
+    def command(self, line: str, *, hold: bool = False, **extras: Any) -> str:
+        """Send a command line, with the files that it names. Gives the request's id.
+
+        `hold` lets it wait for others to share its frame, until the next `receive` at the latest.
+        """
         # One character over the limit is all that the daemon needs to refuse it.
         line = line[: MAX_LINE_BYTES + 1]
         if files := read_attachments(line):
             extras["files"] = files
-        return self.request("command", command=line, bundle=True, **extras)
+        return self.request("command", hold=hold, command=line, bundle=True, **extras)
 
-    def request(self, type: str, id: str | None = None, **fields: Any) -> str:
+    def request(
+        self, type: str, id: str | None = None, *, hold: bool = False, **fields: Any
+    ) -> str:
         """Send any request of docs/protocol.md. Gives its id."""
         id = id or f"{self._prefix}-{next(self._numbers)}"
         self.forget(id)
         if fields.get("detach"):
             self._detached.add(id)
         frame = self._keep(id, {"v": VERSION, "type": type, "id": id, **fields})
-        # ZeroMQ holds messages for the first connection. On each later one, we resend them all.
-        if self.connected or not self.ever_connected:
-            self._dialer.send(frame)
+        if hold and len(frame) <= _HELD_FRAME_BYTES:
+            self._held.append(frame)
+            if len(self._held) == MAX_BUNDLE_REQUESTS:
+                self._release()
+        else:
+            self._release()
+            self._send(frame)
         return id
 
     def is_open(self, id: str) -> bool:
@@ -81,6 +100,7 @@ class Link:
 
         Raises `Refusal` if the daemon won't take the key.
         """
+        self._release()
         if self._busy:
             timeout_s = min(timeout_s, _RETRY_BUSY_S)
         frames = self._dialer.receive(timeout_s, wake_fd)
@@ -99,6 +119,16 @@ class Link:
 
     def close(self) -> None:
         self._dialer.close()
+
+    def _release(self) -> None:
+        if held := self._held:
+            self._held = []
+            self._send(pack_bundle(held) if len(held) > 1 else held[0])
+
+    def _send(self, frame: bytes) -> None:
+        # ZeroMQ holds messages for the first connection. On each later one, we resend them all.
+        if self.connected or not self.ever_connected:
+            self._dialer.send(frame)
 
     def _keep(self, id: str, message: Message) -> bytes:
         frame = pack_request(message)

@@ -36,7 +36,8 @@ def _push(address, numbers, pause_s, deadline):
         while (left or len(answers) < len(asked)) and time.monotonic() < deadline:
             while left and len(asked) - len(answers) < _WINDOW:
                 n = left.pop()
-                asked[link.command(f"RUN:NAP .01 N={n}" if n % 50 == 0 else f"RUN:ECHO {n}")] = n
+                line = f"RUN:NAP .01 N={n}" if n % 50 == 0 else f"RUN:ECHO {n}"
+                asked[link.command(line, hold=n % 7 > 1)] = n
             time.sleep(pause_s)
             for reply in link.receive(0.2):
                 answers[reply["id"]] += 1

@@ -10,7 +10,7 @@ from afosd.daemon.control import Control, refuse_extra_words, unknown_id
 from afosd.daemon.journal import Record
 from afosd.daemon.ledger import SPARE_DISK_BYTES, accepted_frame, disk_full
 from afosd.daemon.peers import BUSY, REVOKED, Peer, Peers, Slot, Watch
-from afosd.daemon.requests import Request
+from afosd.daemon.requests import Body, Request
 from afosd.grammar import find_program, parse_run
 from afosd.keys import NOBODY, WORKER
 from afosd.log import log
@@ -43,14 +43,7 @@ class Desk:
             self._queue(record, job, record.user, alone=True)
             log.info("recovered", id=record.id, user=record.user, command=record.command)
 
-    def serve(
-        self,
-        peer: Peer,
-        envelope: tuple[bytes, ...],
-        body: str | Message | Refusal,
-        can_stream: bool,
-    ) -> None:
-        """`body` is a text command, a decoded map, or the reason that it is neither."""
+    def serve(self, peer: Peer, envelope: tuple[bytes, ...], body: Body, can_stream: bool) -> None:
         as_text = isinstance(body, str)
         id = requests.usable_id(body) if isinstance(body, dict) else None
         if peer.is_full:
@@ -202,7 +195,7 @@ def _iso_day(days: float) -> str:
     return time.strftime("%Y-%m-%d", time.gmtime(days * 86400))
 
 
-def _request(peer: Peer, body: str | Message | Refusal, can_stream: bool) -> Request:
+def _request(peer: Peer, body: Body, can_stream: bool) -> Request:
     if isinstance(body, Refusal):
         raise body
     if peer.user is NOBODY:

@@ -7,9 +7,19 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from afosd.attachments import MOST_FILES
-from afosd.protocol import MAX_ATTACHMENT_BYTES, MAX_LINE_BYTES, Message, check_version
+from afosd.protocol import (
+    MAX_ATTACHMENT_BYTES,
+    MAX_BUNDLE_BYTES,
+    MAX_BUNDLE_REQUESTS,
+    MAX_LINE_BYTES,
+    Message,
+    check_version,
+)
 from afosd.refusal import Refusal
 from afosd.text import brief, suggest
+
+Body = str | Message | Refusal
+"""A text command, a decoded map, or the reason that a frame is neither."""
 
 _TYPES = ("command", "result", "status", "programs")
 _ID = re.compile(r"[A-Za-z0-9_.-]{1,64}")
@@ -94,6 +104,23 @@ def from_message(message: Message, *, can_stream: bool) -> Request:
     if request.type == "result" and id is None:
         raise _malformed("`id` is missing")
     return _within_limits(request)
+
+
+def unbundle(bundle: Message, size_bytes: int, *, can_stream: bool) -> list[Message]:
+    """The limits keep one frame from taking more than its share of the daemon's turn."""
+    check_version(bundle)
+    messages = bundle.get("messages")
+    if not can_stream:
+        raise _malformed("type `bundle` needs a DEALER socket: REQ takes one answer")
+    if type(messages) is not list or set(map(type, messages)) != {dict}:
+        raise _malformed("`messages` must be a list of one or more maps")
+    if len(messages) > MAX_BUNDLE_REQUESTS or size_bytes > MAX_BUNDLE_BYTES:
+        raise Refusal(
+            f"The bundle is too large, and none of it was taken: the limit is "
+            f"{MAX_BUNDLE_REQUESTS} requests in {MAX_BUNDLE_BYTES >> 10} KiB. Split it.",
+            "too_large",
+        )
+    return messages
 
 
 def _malformed(cause: str) -> Refusal:

@@ -3,6 +3,7 @@
 import os
 import time
 import traceback
+from collections.abc import Sequence
 from typing import Any
 
 import zmq
@@ -16,12 +17,12 @@ from afosd.daemon.desk import Desk
 from afosd.daemon.journal import Journal
 from afosd.daemon.ledger import WRITE_WITHIN_S, Ledger
 from afosd.daemon.peers import Peers
-from afosd.daemon.requests import as_text
+from afosd.daemon.requests import Body, as_text, unbundle
 from afosd.daemon.settings import Settings
 from afosd.home import Home
 from afosd.keys import LOCAL, NOBODY, Keyring
 from afosd.log import log
-from afosd.protocol import Message, unpack
+from afosd.protocol import unpack
 from afosd.refusal import Refusal
 from afosd.signals import Signals
 from afosd.supervisor import Supervisor
@@ -159,16 +160,17 @@ class Server:
     def _read(self, door: Door) -> None:
         """ZeroMQ takes clients in turn, so leaving early keeps one's costly commands from
         holding up the answers to all."""
-        until = time.monotonic() + _READ_FOR_S
+        until, taken = time.monotonic() + _READ_FOR_S, 0
         for route, envelope, frame in door.receive(_MESSAGES_A_TURN):
             try:
-                self._take(door, route, envelope, frame)
+                taken += self._take(door, route, envelope, frame)
             except Exception:
                 log.error("bug in the daemon", traceback=traceback.format_exc())
-            if time.monotonic() > until:
+            if taken >= _MESSAGES_A_TURN or time.monotonic() > until:
                 break
 
-    def _take(self, door: Door, route: bytes, envelope: list[bytes], frame: zmq.Frame) -> None:
+    def _take(self, door: Door, route: bytes, envelope: list[bytes], frame: zmq.Frame) -> int:
+        """Gives the number of messages that the frame held."""
         public_key, user = None, LOCAL
         if door.keyring is not None:
             public_key = metadata(frame, "User-Id")
@@ -177,12 +179,24 @@ class Server:
         if isinstance(body, dict) and body.get("type") in WORKER_TYPES:
             try:
                 self._crew.hear(Seat(door, route, public_key, None), user, body, self._now)
-                return
+                return 1
             except Refusal as refusal:
                 body = refusal
         can_stream = not envelope or metadata(frame, "Socket-Type") == "DEALER"
         peer = self._peers.find(door, route, public_key, user)
-        self._desk.serve(peer, _reply_envelope(envelope), body, can_stream)
+        bodies, reply_to = _contents(body, len(frame), can_stream), _reply_envelope(envelope)
+        for one in bodies:
+            self._desk.serve(peer, reply_to, one, can_stream)
+        return len(bodies)
+
+
+def _contents(body: Body, size_bytes: int, can_stream: bool) -> Sequence[Body]:
+    if not isinstance(body, dict) or body.get("type") != "bundle":
+        return (body,)
+    try:
+        return unbundle(body, size_bytes, can_stream=can_stream)
+    except Refusal as refusal:
+        return (refusal,)
 
 
 def _reply_envelope(envelope: list[bytes]) -> tuple[bytes, ...]:
@@ -191,7 +205,7 @@ def _reply_envelope(envelope: list[bytes]) -> tuple[bytes, ...]:
     return tuple(head) if len(head) <= 8 and all(len(part) <= 255 for part in head) else ()
 
 
-def _decode(envelope: list[bytes], frame: bytes) -> str | Message | Refusal:
+def _decode(envelope: list[bytes], frame: bytes) -> Body:
     if envelope and len(_reply_envelope(envelope)) != len(envelope):
         return Refusal(_TOO_MANY_FRAMES, "bad_message")
     if (text := as_text(frame)) is not None:

@@ -147,7 +147,7 @@ class Connection:
         if job.id in self._jobs:
             line = job.command[: MAX_LINE_BYTES + 1]
             fields = {"command": line, "files": files, "notify": True} | job.formats
-            self._link.request("command", job.id, **fields)
+            self._link.request("command", job.id, hold=False, **fields)
 
     def _is_for_screen(self, message: Message) -> bool:
         id, kind, error = message["id"], message["type"], message.get("error")

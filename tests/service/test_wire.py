@@ -9,7 +9,7 @@ import pytest
 import zmq
 
 from afosd.protocol import pack_request
-from tests.daemon import FZL
+from tests.daemon import FZL, until
 
 STRANGER = """
 import sys, msgpack, zmq
@@ -139,6 +139,53 @@ def test_answers_are_bundled_only_on_request(served, bundle):
         kinds.add(whole["type"])
         ids += [message["id"] for message in whole.get("messages", [whole])]
     assert (len(set(ids)), "bundle" in kinds) == (500, bundle)
+
+
+def echoes(prefix, count, text="1"):
+    return [{"v": 1, "id": f"{prefix}{n}", "command": f"RUN:ECHO {text}"} for n in range(count)]
+
+
+def test_each_request_in_a_bundle_gets_its_own_answer(served):
+    raw = served.raw()
+    odd = [{"v": 1, "id": kind, "type": kind} for kind in ("bundle", "hello")]
+    raw.send(msgpack.packb({"v": 1, "type": "bundle", "messages": odd + echoes("held", 30)}))
+    replies = [msgpack.unpackb(raw.recv()) for _ in range(32)]
+    expected = {"bundle": False, "hello": False} | {f"held{n}": True for n in range(30)}
+    assert {reply["id"]: reply["ok"] for reply in replies} == expected
+
+
+@pytest.mark.parametrize(
+    ("kind", "fields", "code"),
+    [
+        (zmq.REQ, {"messages": echoes("unrun", 2)}, "bad_message"),
+        (zmq.DEALER, {}, "bad_message"),
+        (zmq.DEALER, {"messages": []}, "bad_message"),
+        (zmq.DEALER, {"messages": [*echoes("unrun", 1), "STATUS"]}, "bad_message"),
+        (zmq.DEALER, {"messages": echoes("unrun", 1), "v": 2}, "bad_version"),
+        (zmq.DEALER, {"messages": echoes("unrun", 33)}, "too_large"),
+        (zmq.DEALER, {"messages": echoes("unrun", 2, "0" * 2**15)}, "too_large"),
+    ],
+)
+def test_a_faulty_bundle_is_refused_whole(served, kind, fields, code):
+    raw = served.raw(kind)
+    assert ask(raw, type="bundle", **fields)["error"]["code"] == code
+    assert ask(raw, type="result", id="unrun0")["error"]["code"] == "unknown_id"
+
+
+def test_a_list_of_short_and_long_commands_reaches_the_daemon_in_order(served):
+    lines = [f"RUN:NOSUCH {n}{' ' * 3000 * (n % 50 == 49)}" for n in range(120)]
+    client = served.client()
+    ids = [reply.id for reply in client.run_many(lines)]
+    client.run("STATUS")
+    assert [line["id"] for line in served.log() if line.get("id") in ids] == ids
+
+
+def test_a_slow_source_does_not_hold_back_its_commands(served):
+    def source():
+        yield "RUN:ECHO 808080"
+        until(lambda: any(line.get("command") == "RUN:ECHO 808080" for line in served.log()))
+
+    assert [reply.ok for reply in served.client().run_many(source())] == [True]
 
 
 def test_terminal_escapes_reach_neither_replies_nor_the_log(served):
